@@ -1,0 +1,81 @@
+package matfile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/sparsecode/sparsecode/runtime/matfile/internal/lines"
+)
+
+// The values of Info.Format.
+const (
+	formatMarket     = "matrix-market"
+	formatBoeing     = "rutherford-boeing"
+	formatNPZ        = "npz"
+	formatNPY        = "npy"
+	formatEdgeList   = "edge-list"
+	formatTriplets   = "triplets"
+	formatDenseTable = "dense-table"
+)
+
+// file is the state of reading one file, or one member of an archive.
+type file struct {
+	Options
+	ctx   context.Context
+	name  string
+	input *input
+	depth int // the layers of compression and archives opened so far
+	info  Info
+}
+
+func (f *file) detail(format string, args ...any) {
+	f.info.Details = append(f.info.Details, fmt.Sprintf(format, args...))
+}
+
+// warn records a warning about a line, or with line 0 about the whole file.
+func (f *file) warn(line int, format string, args ...any) {
+	f.info.Warnings = append(f.info.Warnings, f.place(line)+": "+fmt.Sprintf(format, args...))
+}
+
+func (f *file) place(line int) string {
+	if line == 0 {
+		return f.name
+	}
+	return f.name + ":" + strconv.Itoa(line)
+}
+
+// locatedError already names its file.
+type locatedError struct{ error }
+
+func (e locatedError) Unwrap() error { return e.error }
+
+// locate puts the file's name, and the line if there is one, before an error.
+func (f *file) locate(err error) error {
+	if errors.As(err, &locatedError{}) {
+		return err
+	}
+	line := 0
+	if at := (*lines.Error)(nil); errors.As(err, &at) {
+		line, err = at.Line, at.Err
+	}
+	return locatedError{fmt.Errorf("%s: %w", f.place(line), err)}
+}
+
+// quote makes a piece of a file short and safe enough to print.
+func quote[Text string | []byte](text Text) string {
+	const longest = 60
+	if len(text) > longest {
+		return strconv.Quote(string(text[:longest])) + "…"
+	}
+	return strconv.Quote(string(text))
+}
+
+// count writes "1 entry" or "3 entries".
+func count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return strconv.Itoa(n) + " " + many
+}

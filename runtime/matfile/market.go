@@ -1,0 +1,132 @@
+package matfile
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+
+	"github.com/sparsecode/sparsecode/internal/csr"
+	"github.com/sparsecode/sparsecode/runtime/matfile/internal/lines"
+	"github.com/sparsecode/sparsecode/runtime/matfile/internal/number"
+)
+
+// readMarket reads a Matrix Market file.
+func (f *file) readMarket(r *lines.Reader, bannerLine int) (*csr.Matrix, error) {
+	f.info.Format = formatMarket
+	h, err := f.readMarketHeader(r, bannerLine)
+	if err != nil {
+		return nil, err
+	}
+	all := &entries{symmetry: h.symmetry}
+	all.Complex = h.values == 2
+	if h.array {
+		err = f.parseChunks(r, all, h.parseLine, h.arrayPlacer(all))
+	} else if err = f.checkRoom(h.promised, all.Complex); err != nil {
+		err = lines.Errorf(h.sizeLine, "the header promises too much: %w", err)
+	} else {
+		err = f.parseChunks(r, all, h.parseLine, func(c *chunk) error {
+			if room := h.promised - all.listed; c.listed > room {
+				return h.surplus(c.lineOfEntry(room))
+			}
+			return nil
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	if all.listed < h.promised {
+		return nil, lines.Errorf(r.Line(), "the header promises %s but the file ends after %d", count(h.promised, "entry", "entries"), all.listed)
+	}
+	return f.finish(all, h.rows, h.cols)
+}
+
+func (h *marketHeader) surplus(line int) error {
+	return lines.Errorf(line, "the header promises %s but the file has more", count(h.promised, "entry", "entries"))
+}
+
+// lineOfEntry returns the line of the chunk's entry k, counted from 0.
+func (c *chunk) lineOfEntry(k int) int {
+	line := c.firstLine
+	for text := range bytes.Lines(c.text) {
+		if len(words(c.fields[:0], text)) > 0 {
+			if k--; k < 0 {
+				break
+			}
+		}
+		line++
+	}
+	return line
+}
+
+func (h *marketHeader) indices() int {
+	switch {
+	case h.array:
+		return 0
+	case h.vector:
+		return 1
+	}
+	return 2
+}
+
+func (h *marketHeader) parseLine(c *chunk, line int, text []byte) error {
+	c.fields = words(c.fields[:0], text)
+	word, indices := c.fields, h.indices()
+	if len(word) == 0 {
+		return nil
+	}
+	if len(word) != indices+h.values {
+		want := []string{"row", "column"}[:indices]
+		want = append(want, [][]string{nil, {"value"}, {"real part", "imaginary part"}}[h.values]...)
+		return fmt.Errorf("an entry should give %s, but the line is %s", strings.Join(want, ", "), quote(bytes.TrimSpace(text)))
+	}
+	at := [2]int{1, 1}
+	for k, text := range word[:indices] {
+		size := [2]int{h.rows, h.cols}[k]
+		n, ok := number.Whole(text)
+		if !ok || n < 1 || n > size {
+			return fmt.Errorf("the %s %s is not a whole number from 1 to %d", [2]string{"row", "column"}[k], quote(text), size)
+		}
+		at[k] = n
+	}
+	part := [2]float64{1, 0}
+	for k, text := range word[indices:] {
+		var err error
+		if part[k], err = c.float(line, text); err != nil {
+			return err
+		}
+	}
+	if v := complex(part[0], part[1]); h.array {
+		c.cells = append(c.cells, cell{line, v})
+	} else {
+		c.put(line, at[0]-1, at[1]-1, v)
+	}
+	return nil
+}
+
+// arrayPlacer returns a function that gives each value of an array its
+// position: down the columns, and with a symmetry only in the lower triangle.
+func (h *marketHeader) arrayPlacer(all *entries) func(*chunk) error {
+	top := func(col int) int {
+		switch h.symmetry {
+		case general:
+			return 0
+		case skewSymmetric:
+			return col + 1
+		}
+		return col
+	}
+	row, col := top(0), 0
+	return func(c *chunk) error {
+		for _, cell := range c.cells {
+			if all.listed == h.promised {
+				return h.surplus(cell.line)
+			}
+			all.put(cell.line, row, col, cell.value)
+			if row++; row == h.rows {
+				col++
+				row = top(col)
+			}
+		}
+		return nil
+	}
+}

@@ -1,0 +1,85 @@
+package matfile
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/sparsecode/sparsecode/internal/matrix"
+	"github.com/sparsecode/sparsecode/internal/matwrite"
+	"github.com/sparsecode/sparsecode/internal/mem"
+)
+
+// Info says how a file was understood. Its sentences are for people.
+type Info struct {
+	// Format is "matrix-market", "rutherford-boeing", "npz", "npy",
+	// "edge-list", "triplets" or "dense-table".
+	Format string
+	// Details describe the file, from the outside in.
+	Details []string
+	// Warnings name, with file and line, each way in which the matrix may not
+	// be the one meant: a rounded integer, a guess at an ambiguous table.
+	Warnings []string
+}
+
+// Read reads the matrix in a file, or on standard input if path is "-".
+func Read(ctx context.Context, path string, o Options) (*matrix.Matrix, Info, error) {
+	f, name := os.Stdin, "standard input"
+	if path != "-" {
+		var err error
+		if f, err = os.Open(path); err != nil {
+			if pe := (*fs.PathError)(nil); errors.As(err, &pe) {
+				err = pe.Err
+			}
+			return nil, Info{}, fmt.Errorf("cannot read %s: %w", path, err)
+		}
+		defer f.Close()
+		name = path
+	}
+	stat, err := f.Stat()
+	switch {
+	case err != nil:
+		return nil, Info{}, err
+	case stat.IsDir():
+		return nil, Info{}, fmt.Errorf("cannot read %s: it is a folder; name a file in it", name)
+	case stat.Mode().IsRegular() && stat.Size() > 0:
+		if at, err := f.Seek(0, io.SeekCurrent); err == nil {
+			return ReadFrom(ctx, io.NewSectionReader(f, at, stat.Size()-at), name, o)
+		}
+	}
+	// A read from a pipe or terminal can block for ever, so it runs apart.
+	r, w := io.Pipe()
+	defer r.Close()
+	defer context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })()
+	go func() {
+		_, err := io.Copy(w, f)
+		w.CloseWithError(err)
+	}()
+	return ReadFrom(ctx, r, name, o)
+}
+
+// ReadFrom reads a matrix from r, which errors and warnings call name.
+func ReadFrom(ctx context.Context, r io.Reader, name string, o Options) (*matrix.Matrix, Info, error) {
+	if err := o.check(); err != nil {
+		return nil, Info{}, err
+	}
+	o.MaxMemory = mem.Limit(o.MaxMemory)
+	in := newInput(ctx, r, o.Progress)
+	f := &file{ctx: ctx, Options: o, name: name, input: in}
+	m, err := f.read(in.buffered)
+	if err != nil {
+		return nil, Info{}, f.locate(cmp.Or(ctx.Err(), err))
+	}
+	return matrix.Wrap(m), f.info, nil
+}
+
+// Write writes m in the format that path ends in: .mtx, .csv or .tsv, each with
+// or without .gz, or .npz. Read gives back the same shape and the same bits. If
+// writing fails or ctx ends, an earlier file at path stays whole.
+func Write(ctx context.Context, path string, m *matrix.Matrix) error {
+	return matwrite.File(ctx, path, matrix.Unwrap(m), matwrite.Options{})
+}

@@ -1,0 +1,74 @@
+package matfile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Options control reading. The zero value suits most files.
+type Options struct {
+	// The first group is for tables. Other formats describe themselves, and
+	// reading one with these set gives a warning.
+
+	OneBased   bool   // ids count from 1, not 0
+	Symmetric  bool   // an entry off the diagonal also stands for its mirror image
+	Rows, Cols int    // the shape; if both are 0, square by the largest id
+	Layout     Layout // what the columns mean; if empty, told from the content
+	Decimal    rune   // the decimal mark, '.' or ','; the other then groups thousands
+
+	// MaxMemory bounds, in bytes, both the memory for building the matrix and
+	// the size that a compressed file expands to. 0 is the machine's memory.
+	MaxMemory int64
+	// Threads is the number of cores to use. 0 is all of them.
+	Threads int
+	// Progress, if not nil, is told the bytes read so far and the size of the
+	// input, or -1 if that is unknown. Its calls never overlap.
+	Progress func(done, total int64)
+}
+
+// Layout is the meaning of a table's columns.
+type Layout string
+
+// The layouts.
+const (
+	Edges    Layout = "edges"    // row, column; every value is 1; further columns are ignored
+	Triplets Layout = "triplets" // row, column, value; further columns are ignored
+	Dense    Layout = "dense"    // each line is a row of the matrix
+)
+
+func (o Options) check() error {
+	switch {
+	case !slices.Contains([]Layout{"", Edges, Triplets, Dense}, o.Layout):
+		return fmt.Errorf("the layout %q is not edges, triplets or dense", o.Layout)
+	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
+		return fmt.Errorf("the decimal mark %q is not a point or a comma", o.Decimal)
+	case o.hasShape() && (o.Rows <= 0 || o.Cols <= 0):
+		return fmt.Errorf("the shape %d×%d needs two positive numbers", o.Rows, o.Cols)
+	case o.Symmetric && o.Rows != o.Cols:
+		return fmt.Errorf("a symmetric matrix cannot have the shape %d×%d", o.Rows, o.Cols)
+	}
+	return nil
+}
+
+func (o Options) hasShape() bool { return o.Rows != 0 || o.Cols != 0 }
+
+// warnUnused reports the table options that were set although the file, whose
+// shape is given, had no use for them.
+func (f *file) warnUnused(rows, cols int) {
+	var flags []string
+	note := func(set bool, flag string) {
+		if set {
+			flags = append(flags, flag)
+		}
+	}
+	table := f.info.Format == formatDenseTable
+	note(f.OneBased, "--one-based")
+	note(f.Symmetric, "--symmetric")
+	note(f.hasShape() && (f.Rows != rows || f.Cols != cols), "--shape")
+	note(f.Layout != "" && !table, "--layout")
+	note(f.Decimal != 0 && !table, "--decimal")
+	if len(flags) > 0 {
+		f.warn(0, "ignored %s, which the %s format has no use for", strings.Join(flags, " and "), f.info.Format)
+	}
+}
