@@ -2,6 +2,7 @@ package matfile
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/sparsecode/sparsecode/internal/pipeline"
 	"github.com/sparsecode/sparsecode/runtime/matfile/internal/lines"
@@ -66,7 +67,29 @@ func (f *file) parseChunks(r *lines.Reader, all *entries, parse func(c *chunk, l
 // isSpace also takes the end-of-file mark of DOS.
 func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c-'\t' <= '\r'-'\t' || c == 0x1a) }
 
-func isComment(c byte) bool { return c == '%' || c == '#' }
+// startsComment tells a comment from a spreadsheet's #N/A or #DIV/0!, which
+// would otherwise make a line vanish.
+func startsComment(text []byte) bool {
+	return text[0] == '%' || text[0] == '#' && !isCellError(text[1:])
+}
+
+func isCellError(text []byte) bool {
+	if len(text) < 3 || text[0] < 'D' || text[0] > 'V' {
+		return false
+	}
+	return slices.ContainsFunc([]string{"N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"}, func(name string) bool {
+		return bytes.HasPrefix(text, []byte(name))
+	})
+}
+
+func isBlankOrComment(text []byte) bool {
+	for p, c := range text {
+		if !isSpace(c) {
+			return startsComment(text[p:])
+		}
+	}
+	return true
+}
 
 // words appends to dst the blank-separated words of a line, up to any comment.
 func words(dst [][]byte, text []byte) [][]byte {
@@ -74,7 +97,7 @@ func words(dst [][]byte, text []byte) [][]byte {
 		if isSpace(text[p]) {
 			continue
 		}
-		if isComment(text[p]) {
+		if text[p] <= '%' && startsComment(text[p:]) {
 			break
 		}
 		start := p

@@ -24,6 +24,10 @@ func (s symmetry) String() string {
 	return [...]string{"general", "symmetric", "skew-symmetric", "hermitian"}[s]
 }
 
+func notSquare(s symmetry, rows, cols int) error {
+	return fmt.Errorf("a %s matrix must be square, but this one is %d×%d", s, rows, cols)
+}
+
 // sighting counts the occurrences of something, and remembers the first.
 type sighting struct {
 	count, line int
@@ -159,4 +163,13 @@ func (f *file) finish(e *entries, rows, cols int) (*csr.Matrix, error) {
 		f.warnUnused(rows, cols)
 	}
 	return m, nil
+}
+
+// put is entries.put for the formats that are not read in chunks: now and then
+// it checks that there is room to go on.
+func (f *file) put(e *entries, line, row, col int, v complex128) error {
+	if e.put(line, row, col, v); e.listed%4096 != 0 {
+		return nil
+	}
+	return f.checkRoom(e.Len(), e.Complex)
 }

@@ -48,7 +48,7 @@ func (h *marketHeader) surplus(line int) error {
 func (c *chunk) lineOfEntry(k int) int {
 	line := c.firstLine
 	for text := range bytes.Lines(c.text) {
-		if len(words(c.fields[:0], text)) > 0 {
+		if !isBlankOrComment(text) {
 			if k--; k < 0 {
 				break
 			}

@@ -33,10 +33,10 @@ func findBanner(head []byte) int {
 	line := 0
 	for text := range bytes.Lines(head) {
 		line++
-		if bannerLike.Match(text[:min(len(text), 200)]) {
+		if len(text) > len("MatrixMarket") && bannerLike.Match(text[:min(len(text), 200)]) {
 			return line
 		}
-		if len(words(nil, text)) > 0 {
+		if !isBlankOrComment(text) {
 			break
 		}
 	}
@@ -125,7 +125,7 @@ func (h *marketHeader) parseSize(word [][]byte) error {
 		*into[k] = n
 	}
 	if h.symmetry != general && h.rows != h.cols {
-		return fmt.Errorf("a %s matrix must be square, but this one is %d×%d", h.symmetry, h.rows, h.cols)
+		return notSquare(h.symmetry, h.rows, h.cols)
 	}
 	if h.array {
 		if h.cols > 0 && h.rows > math.MaxInt/2/h.cols {

@@ -10,7 +10,7 @@ import (
 )
 
 // MaxLength is the longest line, in bytes.
-const MaxLength = 16 << 20
+const MaxLength = 4 << 20
 
 // Chunks start small, for small files, and grow to a size that suits the cache.
 const (
@@ -49,15 +49,14 @@ func NewReader(src io.Reader) *Reader { return &Reader{src: src, size: firstChun
 func (r *Reader) Line() int { return r.line }
 
 // Peek returns the next lines without consuming them: at least n bytes, unless
-// the text ends or fails first. A failure is returned only if there is no line.
+// the text ends first. If there is no line at all, the error is io.EOF.
 func (r *Reader) Peek(n int) ([]byte, error) {
 	for len(r.whole) < n {
 		var err error
-		if r.whole, err = r.appendLines(r.whole); err != nil {
-			if len(r.whole) == 0 {
-				return nil, r.located(err)
-			}
+		if r.whole, err = r.appendLines(r.whole); err == io.EOF && len(r.whole) > 0 {
 			break
+		} else if err != nil {
+			return nil, r.located(err)
 		}
 	}
 	return r.whole, nil
@@ -92,7 +91,7 @@ func (r *Reader) located(err error) error {
 	if err == io.EOF {
 		return err
 	}
-	return &Error{r.line + 1, err}
+	return &Error{r.line + bytes.Count(r.whole, []byte{'\n'}) + 1, err}
 }
 
 // appendLines appends at least one line of the source to buf, or fails.
