@@ -1,0 +1,211 @@
+package main
+
+import (
+	"fmt"
+
+	b "github.com/mmcloughlin/avo/build"
+	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// A key is a product's column above its position in the row, so sorting keys
+// is a stable sort by column. Unused lanes have every bit set.
+const positionBits = op.U8(8)
+
+// sorter holds the registers of sortRows.
+type sorter struct {
+	*network
+	idx, val   reg.GPVirtual // the row's products
+	n          reg.GPVirtual // how many; in the end, the entries written
+	out        reg.Register
+	keys, sums op.Mem // on the stack
+	ones, zero reg.VecVirtual
+}
+
+func sortRows(name string, lanes, most int) {
+	function(name, "func(bounds, idx []uint32, val []float64, limit int, gap []byte) (rows, size int)")
+	s := sorter{network: newNetwork(lanes), idx: b.GP64(), val: b.GP64(), n: b.GP64(), out: base("gap")}
+	s.keys, s.sums = b.AllocLocal(4*most+64), b.AllocLocal(8*most)
+	s.ones, s.zero = s.broadcast(constant(1<<32-1)), s.broadcast(constant(0))
+	bounds, rows, row, countAt := base("bounds"), length("bounds"), constant(0), length("gap")
+	b.DECQ(rows)
+	b.ADDQ(s.out, countAt)
+
+	loop("row", row, rows, func() {
+		from, end := b.GP64(), b.GP64()
+		b.MOVL(at(bounds, row, 4), from.As32())
+		b.MOVL(at(bounds, row, 4).Offset(4), s.n.As32())
+		b.SUBQ(from, s.n)
+		b.CMPQ(s.n, b.Load(b.Param("limit"), b.GP64()))
+		b.JGT(to("done"))
+		b.SUBQ(op.U8(2), countAt)
+		b.LEAQ(at(s.n, s.n, 2), end)
+		b.LEAQ(at(s.out, end, 4), end)
+		b.CMPQ(end, countAt)
+		b.JHI(to("done"))
+		b.LEAQ(at(base("idx"), from, 4), s.idx)
+		b.LEAQ(at(base("val"), from, 8), s.val)
+
+		for size := lanes; size <= most; size *= 2 {
+			s.sortUpTo(size, size == most)
+		}
+		b.Label("sorted")
+		if lanes == 16 {
+			s.gather()
+		}
+		b.Label("merge")
+		s.merge()
+
+		b.Label("written")
+		b.MOVW(s.n.As16(), ptr(countAt))
+		b.LEAQ(at(s.n, s.n, 2), s.n)
+		b.LEAQ(at(s.out, s.n, 4), s.out)
+		b.INCQ(row)
+	})
+	b.Label("done")
+	b.SUBQ(base("gap"), s.out)
+	b.Store(row, b.Return("rows"))
+	b.Store(s.out, b.Return("size"))
+	finish()
+}
+
+// sortUpTo handles a row of at most size products, and otherwise falls through.
+func (s sorter) sortUpTo(size int, largest bool) {
+	longer := fmt.Sprint("over", size)
+	if !largest {
+		b.CMPQ(s.n, op.U32(size))
+		b.JGT(to(longer))
+	}
+	keys := s.load(size)
+	s.sort(keys)
+	next := "sorted"
+	if size == 16 && s.lanes == 16 {
+		s.permute(keys[0])
+		next = "merge"
+	}
+	for i, v := range append(keys, s.ones) {
+		b.VMOVUPS(v, s.keys.Offset(4*s.lanes*i))
+	}
+	b.JMP(to(next))
+	if !largest {
+		b.Label(longer)
+	}
+}
+
+func (s sorter) load(size int) []reg.VecVirtual {
+	var keys []reg.VecVirtual
+	last := b.GP64()
+	b.LEAQ(ptr(s.n).Offset(-1), last)
+	lastLane, position := s.broadcast(last), s.counting
+	for i := 0; i < size; i += s.lanes {
+		if i > 0 {
+			position = s.broadcast(constant(uint64(i)))
+			b.VPADDD(s.counting, position, position)
+		}
+		key := s.vector()
+		b.VMOVUPS(ptr(s.idx).Offset(4*i), key)
+		b.VPSLLD(positionBits, key, key)
+		b.VORPS(position, key, key)
+		if size == s.lanes || i >= size/2 { // a smaller network takes shorter rows
+			unused := s.vector()
+			b.VPSUBD(position, lastLane, unused)
+			b.VPSRAD(op.U8(31), unused, unused)
+			b.VORPS(unused, key, key)
+		}
+		keys = append(keys, key)
+	}
+	return keys
+}
+
+// permute writes a row of at most 16 products from registers. It falls through
+// if two share a column, or one is zero or NaN.
+func (s sorter) permute(key reg.VecVirtual) {
+	low, high := firstLanes(s.n, constant(1<<16-1)), b.K()
+	b.KSHIFTRW(op.U8(8), low, high)
+	cols, previous, v0, v1, p0, p1 := b.ZMM(), b.ZMM(), b.ZMM(), b.ZMM(), b.ZMM(), b.ZMM()
+	b.VPSRLD(positionBits, key, cols)
+	b.VMOVUPD(ptr(s.val), v0)
+	b.VMOVUPD(ptr(s.val).Offset(64), v1)
+	b.VPMOVZXDQ(key.AsY(), p0)
+	b.VEXTRACTI64X4(op.U8(1), key, p1.AsY())
+	b.VPMOVZXDQ(p1.AsY(), p1)
+	b.VPERMI2PD(v1, v0, p0)
+	b.VPERMI2PD(v1, v0, p1)
+	b.VMOVDQU32(cols, low, ptr(s.out))
+	b.VMOVUPD(p0, low, at(s.out, s.n, 4))
+	b.VMOVUPD(p1, high, at(s.out, s.n, 4).Offset(64))
+
+	bad := b.K()
+	b.VCMPPD(equalOrUnordered, s.zero, v1, high, high)
+	b.VCMPPD(equalOrUnordered, s.zero, v0, low, bad)
+	b.KORW(high, bad, bad)
+	b.VALIGND(op.U8(15), s.ones, cols, previous)
+	b.VPCMPEQD(previous, cols, low, low)
+	b.KORTESTW(low, bad)
+	b.JEQ(to("written"))
+}
+
+// gather is permute for a longer row, from its keys on the stack.
+func (s sorter) gather() {
+	i, vals, positions := constant(0), b.GP64(), s.broadcast(constant(1<<positionBits-1))
+	b.LEAQ(at(s.out, s.n, 4), vals)
+	loop("gather", i, s.n, func() {
+		left := b.GP64()
+		b.MOVQ(s.n, left)
+		b.SUBQ(i, left)
+		most := constant(8)
+		b.CMPQ(left, most)
+		b.CMOVQGT(most, left)
+		used, pending := firstLanes(left, constant(0xFF)), b.K()
+		key, cols, next, v := b.YMM(), b.YMM(), b.YMM(), b.ZMM()
+		b.VMOVDQU32(s.keys.Idx(i, 4), key)
+		b.VMOVDQU32(s.keys.Idx(i, 4).Offset(4), next)
+		b.VPSRLD(positionBits, key, cols)
+		b.VPSRLD(positionBits, next, next)
+		b.VPANDD(positions.AsY(), key, key)
+		b.KMOVW(used, pending)
+		b.VMOVAPD(s.zero, v)
+		b.VGATHERDPD(at(s.val, key, 8), pending, v)
+		b.VMOVDQU32(cols, used, at(s.out, i, 4))
+		b.VMOVUPD(v, used, at(vals, i, 8))
+		b.VCMPPD(equalOrUnordered, s.zero, v, used, pending)
+		b.VPCMPEQD(next, cols, used, used)
+		b.KORTESTW(used, pending)
+		b.JNE(to("merge"))
+		b.ADDQ(op.U8(8), i)
+	})
+	b.JMP(to("written"))
+}
+
+// merge writes any row from its keys on the stack, one product at a time.
+func (s sorter) merge() {
+	i, kept, zero := constant(0), constant(0), b.XMM()
+	b.VXORPD(zero, zero, zero)
+	loop("column", i, s.n, func() {
+		col, other, sum := b.GP64(), b.GP64(), b.XMM()
+		b.MOVL(s.keys.Idx(i, 4), col.As32())
+		b.SHRL(positionBits, col.As32())
+		b.VXORPD(sum, sum, sum)
+		b.Label("product")
+		b.MOVBLZX(s.keys.Idx(i, 4), other.As32())
+		b.VADDSD(at(s.val, other, 8), sum, sum)
+		b.INCQ(i)
+		b.MOVL(s.keys.Idx(i, 4), other.As32())
+		b.SHRL(positionBits, other.As32())
+		b.CMPL(other.As32(), col.As32())
+		b.JEQ(to("product"))
+		keepSum(sum, zero, "column", "column_test")
+		b.MOVL(col.As32(), at(s.out, kept, 4))
+		b.VMOVSD(sum, s.sums.Idx(kept, 8))
+		b.INCQ(kept)
+	})
+	b.MOVQ(kept, s.n)
+	p, vals := constant(0), b.GP64()
+	b.LEAQ(at(s.out, s.n, 4), vals)
+	loop("value", p, s.n, func() {
+		v := b.GP64()
+		b.MOVQ(s.sums.Idx(p, 8), v)
+		b.MOVQ(v, at(vals, p, 8))
+		b.INCQ(p)
+	})
+}

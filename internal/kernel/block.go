@@ -1,0 +1,71 @@
+// Package kernel multiplies one block of Aᵀ by one block of B, straight into pages.
+//
+// An entry of the product is the sum, in ascending order of the shared index,
+// of products that are each rounded first. Every method here keeps that order,
+// so the bytes do not depend on the method, the processor or the thread count.
+//
+// Rows are taken in batches. The rows of B that a batch needs are looked up
+// and then expanded into a list of products, both in loops with no branch that
+// depends on a row's length. Each row's products are then ordered and summed
+// by the method that suits it:
+//
+//	few products        a stable sorting network (sortRows)
+//	a narrow span       a dense accumulator, scanned whole (scanDense)
+//	a moderate span     the same, with a byte that marks each column (scanMarks)
+//	anything else       the same, with a two-level bitmap (Accumulator)
+package kernel
+
+import "iter"
+
+// Stripe is the rows From ≤ i < To.
+type Stripe struct{ From, To int }
+
+// Left is a block of Aᵀ: some stripes of a matrix in compressed rows, laid end
+// to end. Idx holds shared indices, ascending in each row.
+type Left struct {
+	Stripes []Stripe
+	Ptr     []int
+	Idx     []uint32
+	Val     []float64
+}
+
+// Rows returns the number of rows in the block.
+func (l *Left) Rows() int {
+	rows := 0
+	for _, s := range l.Stripes {
+		rows += s.To - s.From
+	}
+	return rows
+}
+
+// NNZ returns the number of entries in the block.
+func (l *Left) NNZ() int {
+	nnz := 0
+	for _, s := range l.Stripes {
+		nnz += l.Ptr[s.To] - l.Ptr[s.From]
+	}
+	return nnz
+}
+
+// within yields the stripes that hold the block's rows from ≤ i < to.
+func (l *Left) within(from, to int) iter.Seq[Stripe] {
+	return func(yield func(Stripe) bool) {
+		first := 0 // the block's row at which s starts
+		for _, s := range l.Stripes {
+			part := Stripe{s.From + max(from-first, 0), min(s.To, s.From+to-first)}
+			if part.From < part.To && !yield(part) {
+				return
+			}
+			first += s.To - s.From
+		}
+	}
+}
+
+// Right is a block of B in compressed rows, one for each shared index. Idx
+// holds columns below Cols, ascending in each row.
+type Right struct {
+	Cols int
+	Ptr  []uint32
+	Idx  []uint32
+	Val  []float64
+}

@@ -1,0 +1,36 @@
+//go:build !noasm
+
+package kernel
+
+import "github.com/klauspost/cpuid/v2"
+
+//go:generate go run -C asm . -out ../routines_amd64.s -stubs ../routines_amd64.go -pkg kernel
+
+// supported lists the routines that this processor can run, fastest first.
+func supported() []*routines {
+	all := []*routines{&portable}
+	if !cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI2, cpuid.POPCNT) {
+		return all
+	}
+	avx2 := portable
+	avx2.name = "avx2"
+	avx2.maxCols = 1<<24 - 1 // a sort key is a column above an 8-bit position
+	avx2.lookUp = func(shared []uint32, r *Right, start []uint32, before []int) {
+		lookUpPrefetching(shared, r.Ptr, r.Idx, r.Val, start, before)
+	}
+	avx2.addScaled, avx2.addMarked, avx2.collect = addScaledAVX, addMarkedAVX, collectAVX
+	avx512 := avx2
+
+	avx2.sortUpTo, avx2.sortMergingUpTo = 64, 16
+	avx2.expand, avx2.sortRows = expandAVX2, sortRowsAVX2
+	all = append([]*routines{&avx2}, all...)
+	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL, cpuid.AVX512VBMI2) {
+		return all
+	}
+	avx512.name = "avx512"
+	avx512.sortUpTo, avx512.sortMergingUpTo = maxSorted, 16
+	avx512.scanningSpan, avx512.marksSpan = 3, 256
+	avx512.expand, avx512.sortRows, avx512.span = expandAVX512, sortRowsAVX512, spanAVX512
+	avx512.scanDense, avx512.scanMarks, avx512.place = scanDenseAVX512, scanMarksAVX512, placeAVX512
+	return append([]*routines{&avx512}, all...)
+}
