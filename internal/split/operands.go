@@ -1,0 +1,109 @@
+// Package split turns A and B into the blocks that workers multiply, and
+// estimates the product before any of it is computed.
+package split
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sparsecode/sparsecode/internal/csr"
+)
+
+// Form says which product is meant. The zero value is AᵀB.
+type Form struct {
+	NoTranspose bool // A·B
+	Conjugate   bool // conjugate A
+	Trim        bool // cut both to the smaller shared dimension
+}
+
+// Operands are the two factors of C = Left·Right, both real or both complex.
+// Stored column k of Left meets stored row k of Right.
+type Operands struct{ Left, Right *csr.Matrix }
+
+// NewOperands checks the shapes and prepares the factors. It does not change a or b.
+func NewOperands(a, b *csr.Matrix, f Form, threads int) (Operands, error) {
+	if err := f.check(a, b); err != nil {
+		return Operands{}, err
+	}
+	if int64(b.NNZ()) > math.MaxUint32 {
+		return Operands{}, fmt.Errorf("B has %d nonzeros; the limit is %d", b.NNZ(), int64(math.MaxUint32))
+	}
+	if !f.NoTranspose {
+		a = a.Transpose(threads)
+	}
+	if f.Conjugate && a.Complex {
+		conjugate := *a
+		conjugate.Val = slices.Clone(a.Val)
+		for p := 1; p < len(a.Val); p += 2 {
+			conjugate.Val[p] = -a.Val[p]
+		}
+		a = &conjugate
+	}
+	b = rowsFor(a, b)
+	if a.Complex != b.Complex {
+		a, b = asComplex(a), asComplex(b)
+	}
+	return Operands{a, b}, nil
+}
+
+func (f Form) check(a, b *csr.Matrix) error {
+	shared, other := a.Rows, a.Cols
+	need, hint := "AᵀB needs as many rows in A as in B", "--no-transpose computes A·B"
+	if f.NoTranspose {
+		shared, other = other, shared
+		need, hint = "A·B needs as many columns in A as rows in B", "leaving out --no-transpose computes AᵀB"
+	}
+	if shared == b.Rows || f.Trim {
+		return nil
+	}
+	if other == b.Rows {
+		hint += ", which these shapes fit"
+	}
+	return fmt.Errorf("A is %d×%d and B is %d×%d, but %s; %s; --trim cuts both to the smaller shared dimension, %d",
+		a.Rows, a.Cols, b.Rows, b.Cols, need, hint, min(shared, b.Rows))
+}
+
+// rowsFor returns b with one stored row for each stored column of left. Rows
+// that b lacks are empty, which is also how a longer left gets trimmed.
+func rowsFor(left, b *csr.Matrix) *csr.Matrix {
+	shared := left.StoredCols()
+	out := *b
+	out.Rows, out.RowID = left.Cols, left.ColID
+	if left.ColID == nil && b.RowID == nil && shared <= b.Rows {
+		end := b.Ptr[shared]
+		out.Ptr, out.Idx, out.Val = b.Ptr[:shared+1], b.Idx[:end], b.Val[:end*b.Lanes()]
+		return &out
+	}
+	out.Ptr, out.Idx, out.Val = make([]int, shared+1), make([]uint32, 0, len(b.Idx)), make([]float64, 0, len(b.Val))
+	i := 0
+	for k := range shared {
+		for i < b.StoredRows() && b.Row(i) < out.Row(k) {
+			i++
+		}
+		if i < b.StoredRows() && b.Row(i) == out.Row(k) {
+			out.Idx = append(out.Idx, b.Idx[b.Ptr[i]:b.Ptr[i+1]]...)
+			out.Val = append(out.Val, b.Val[b.Ptr[i]*b.Lanes():b.Ptr[i+1]*b.Lanes()]...)
+		}
+		out.Ptr[k+1] = len(out.Idx)
+	}
+	return &out
+}
+
+func asComplex(m *csr.Matrix) *csr.Matrix {
+	if m.Complex {
+		return m
+	}
+	out := *m
+	out.Complex, out.Val = true, make([]float64, 2*len(m.Val))
+	for p, v := range m.Val {
+		out.Val[2*p] = v
+	}
+	return &out
+}
+
+// Finite reports whether both factors are free of Inf and NaN.
+func (o Operands) Finite() bool {
+	notFinite := func(v float64) bool { return v-v != 0 }
+	return !slices.ContainsFunc(o.Left.Val, notFinite) && !slices.ContainsFunc(o.Right.Val, notFinite)
+}
