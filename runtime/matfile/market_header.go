@@ -25,10 +25,10 @@ type marketHeader struct {
 
 // bannerLike also matches a damaged banner, which would otherwise pass for the
 // comment of an edge list, and its size line for an entry.
-var bannerLike = regexp.MustCompile(`(?i)^\W*(%\s*matrix_?market\b|[\w ]*\b(matrix|vector)\s+(coordinate|array)\s+(real|double|integer|complex|pattern)\b)`)
+var bannerLike = regexp.MustCompile(`(?i)%\s*matrix_?market\s+(matrix|vector)\b|^\W*(%matrix_?market\b|[\w ]*\b(matrix|vector)\s+(coordinate|array)\s+(real|double|integer|complex|pattern)\b)`)
 
-// findBanner returns the number of the line that holds the banner, or 0. Only
-// blank lines and comments may come before it.
+// findBanner returns the number of the line that holds the banner, or 0. It
+// must come before any line of numbers.
 func findBanner(head []byte) int {
 	line := 0
 	for text := range bytes.Lines(head) {
@@ -36,7 +36,7 @@ func findBanner(head []byte) int {
 		if len(text) > len("MatrixMarket") && bannerLike.Match(text[:min(len(text), 200)]) {
 			return line
 		}
-		if !isBlankOrComment(text) {
+		if text = bytes.TrimSpace(text); len(text) > 0 && isDigit(text[0]) {
 			break
 		}
 	}

@@ -55,7 +55,7 @@ func (f *file) planTable(s sample, head []byte) (*table, error) {
 	case f.Layout == Dense && !ours:
 		t.dense = true
 	case t.roles.named():
-		err = f.planNamed(t, header, s.data[0])
+		err = f.planNamed(t, header, s.data)
 	case f.Layout != "":
 		t.roles = roles{t.first, t.first + 1, -1, -1}
 		if f.Layout == Triplets {
@@ -126,7 +126,7 @@ func labelColumns(s sample, header tableRow) int {
 }
 
 // planNamed goes by a header that names the row and the column.
-func (f *file) planNamed(t *table, header, entry tableRow) error {
+func (f *file) planNamed(t *table, header tableRow, data []tableRow) error {
 	r := &t.roles
 	var spare []int
 	for k := t.first; k < len(header.fields); k++ {
@@ -134,13 +134,15 @@ func (f *file) planNamed(t *table, header, entry tableRow) error {
 			spare = append(spare, k)
 		}
 	}
-	numeric := slices.DeleteFunc(slices.Clone(spare), func(k int) bool { return k >= len(entry.fields) || !isNumeric(entry.fields[k]) })
+	numeric := slices.DeleteFunc(slices.Clone(spare), func(k int) bool {
+		return !slices.ContainsFunc(data, func(row tableRow) bool { return k < len(row.fields) && isNumeric(row.fields[k]) })
+	})
 	switch {
 	case f.Layout == Edges:
 		r.real, r.imag, spare = -1, -1, nil
 	case r.real >= 0:
-	case len(spare) == 1 || len(numeric) == 1 || len(numeric) > 1 && f.Layout == Triplets:
-		r.real = append(numeric, spare...)[0]
+	case len(numeric) == 1 || len(numeric) > 1 && f.Layout == Triplets:
+		r.real = numeric[0]
 		spare = slices.DeleteFunc(spare, func(k int) bool { return k == r.real })
 		if f.Layout == "" {
 			f.warn(header.line, "read the column %s as the values; --layout edges makes every value 1", quote(header.fields[r.real]))

@@ -19,10 +19,8 @@ var (
 // Fortran's exponents (1D3, 1.0-100), C's spellings of infinity and NaN, and a
 // typographic minus.
 func Float(text []byte) (float64, error) {
-	if len(text) <= 15 {
-		if n, ok := Digits(text); ok {
-			return float64(n), nil
-		}
+	if v, ok := Short(text); ok {
+		return v, nil
 	}
 	v, err := strconv.ParseFloat(string(text), 64)
 	if err == nil && bytes.IndexByte(text, '_') < 0 {
@@ -73,6 +71,16 @@ func Digits(text []byte) (n int, ok bool) {
 		n = 10*n + int(c-'0')
 	}
 	return n, len(text) > 0 && len(text) <= 18
+}
+
+// LeadingDigits returns the value of the digits that text starts with, up to
+// 18 of them, and the text after them. Without any, the value is 0.
+func LeadingDigits(text []byte) (n int, rest []byte) {
+	p := 0
+	for ; p < min(len(text), 18) && text[p]-'0' <= 9; p++ {
+		n = 10*n + int(text[p]-'0')
+	}
+	return n, text[p:]
 }
 
 // Whole returns the value of an integer, which may be spelled 12.0 or 1.2e1.
