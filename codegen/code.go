@@ -1,6 +1,7 @@
 package codegen
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -104,4 +105,23 @@ func (c Code) rank() int {
 		s.add(t)
 	}
 	return s.rank()
+}
+
+// checkDecodable returns an error unless the code is valid and has full rank.
+func (c Code) checkDecodable(ctx context.Context) error {
+	if err := c.Validate(); err != nil {
+		return err
+	}
+	d := NewDecoder(c.MN, c.Field)
+	for _, t := range c.Tasks {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		d.Add(t)
+	}
+	if !d.Full() {
+		return fmt.Errorf("the code cannot be decoded even from all %d results: they have rank %d, and %d blocks need rank %[3]d; block %d is among those not determined",
+			len(c.Tasks), d.Rank(), c.MN, d.Missing()[0])
+	}
+	return nil
 }
