@@ -1,0 +1,95 @@
+package tables
+
+import (
+	"encoding/csv"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// record is a row's cells, without the empty ones at either end.
+type record struct {
+	line  int
+	cells []string
+}
+
+// splitRecords returns the rows that are neither empty nor comments.
+func splitRecords(text string) []record {
+	var records []record
+	for i, line := range strings.Split(text, "\n") {
+		line, _, _ = strings.Cut(line, "#")
+		cells := splitCells(strings.TrimSpace(line))
+		for len(cells) > 0 && cells[len(cells)-1] == "" {
+			cells = cells[:len(cells)-1]
+		}
+		if first := slices.IndexFunc(cells, func(cell string) bool { return cell != "" }); first >= 0 {
+			records = append(records, record{i + 1, cells[first:]})
+		}
+	}
+	return records
+}
+
+// splitCells cuts a line at its separator. A comma is one only if nothing else
+// is, since it may be a decimal comma.
+func splitCells(line string) []string {
+	separator := ','
+	if i := strings.IndexAny(line, ";|"); i >= 0 {
+		separator = rune(line[i])
+	} else if line == "" || blankSeparated(line) {
+		return strings.Fields(strings.ReplaceAll(line, `"`, ""))
+	} else if strings.Contains(line, "\t") && !strings.Contains(line, ",\t") {
+		separator = '\t'
+	}
+	r := csv.NewReader(strings.NewReader(line))
+	r.Comma, r.LazyQuotes, r.TrimLeadingSpace = separator, true, true
+	cells, err := r.Read()
+	if err != nil {
+		return []string{line}
+	}
+	for i, cell := range cells {
+		cells[i] = strings.Trim(strings.TrimSpace(cell), `"'`)
+	}
+	return cells
+}
+
+// blankSeparated reports whether a line is like "2 0.5" or "2 0,5", and not
+// like "2, 0.5" or "2,50 %".
+func blankSeparated(line string) bool {
+	words := strings.Fields(line)
+	return len(words) > 1 && !strings.Contains(words[0], ",") && !strings.HasPrefix(words[1], ",") && !slices.Contains(words, "%")
+}
+
+// looksNumeric reports whether a row is data, if perhaps mistyped, and not a
+// title such as "Table 4" or "16 blocks".
+func (r record) looksNumeric() bool {
+	last := r.cells[len(r.cells)-1]
+	_, startsWithNumber := parseNumber(r.cells[0])
+	x, endsWithNumber := parseNumber(last)
+	if startsWithNumber {
+		return endsWithNumber || len(r.cells) == 2 && strings.ContainsAny(last, "0123456789")
+	}
+	return len(r.cells) == 2 && endsWithNumber && x > 0 && x < 1
+}
+
+// parseNumber reads 0.25, 0,25, 25% or 1/4.
+func parseNumber(cell string) (float64, bool) {
+	cell, divisor := strings.Replace(cell, ",", ".", 1), "1"
+	if rest, ok := strings.CutSuffix(cell, "%"); ok {
+		cell, divisor = rest, "100"
+	} else if above, below, ok := strings.Cut(cell, "/"); ok {
+		cell, divisor = above, below
+	}
+	x, errX := strconv.ParseFloat(strings.TrimSpace(cell), 64)
+	y, errY := strconv.ParseFloat(strings.TrimSpace(divisor), 64)
+	return x / y, errX == nil && errY == nil
+}
+
+// parseCount reads a whole number from 1 to MaxMN, which may be written 2.0.
+func parseCount(cell string) (int, bool) {
+	x, ok := parseNumber(cell)
+	if !ok || !(x >= 1 && x <= MaxMN) || x != math.Trunc(x) {
+		return 0, false
+	}
+	return int(x), true
+}
