@@ -12,7 +12,8 @@ import (
 const fieldSize = 256
 
 // Certified returns a code over GF(256) that decodes whichever survive of its
-// workers are lost. It needs mn+survive ≤ workers ≤ 256.
+// workers are lost. It needs mn+survive ≤ workers ≤ 256. A workers of 0 means
+// the number in that range that is nearest to the default of [Options].
 //
 // Every block of such a code must be in survive+1 tasks, and every task has a
 // block, so the average degree is at least max(1, mn·(survive+1)/workers). This
@@ -24,6 +25,9 @@ const fieldSize = 256
 // combination of the columns, and one that is zero at that many workers is zero
 // at all. So if the whole code has full rank, so have any workers−survive tasks.
 func Certified(mn, workers, survive int, seed uint64) (Code, error) {
+	if workers == 0 {
+		workers = min(fieldSize, max(defaultWorkers(mn), mn+survive))
+	}
 	if err := checkCertifiable(mn, workers, survive); err != nil {
 		return Code{}, err
 	}

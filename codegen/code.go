@@ -91,11 +91,16 @@ func (t Task) validate(mn int, f Field) error {
 
 // AverageDegree returns the mean number of blocks in a task.
 func (c Code) AverageDegree() float64 {
+	return float64(c.blockProducts()) / float64(max(1, len(c.Tasks)))
+}
+
+// blockProducts returns the sum of the tasks' degrees.
+func (c Code) blockProducts() int {
 	total := 0
 	for _, t := range c.Tasks {
 		total += len(t.Blocks)
 	}
-	return float64(total) / float64(max(1, len(c.Tasks)))
+	return total
 }
 
 // rank returns the rank of a valid code's coefficient matrix.

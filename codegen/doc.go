@@ -8,4 +8,8 @@
 // A [Decoder] is given each task whose result has arrived, until it is
 // [Decoder.Full]. Its [Plan] then lists the scale and multiply-add steps that
 // turn those results into the blocks.
+//
+// [Evaluate] and [EvaluateCode] simulate that decoder, and [Survives] finds how
+// many stragglers a code can always do without. [Read] and [Code.Export] move
+// codes in and out of files.
 package codegen

@@ -17,6 +17,8 @@ type span interface {
 	add(t Task) bool
 	rank() int
 	pivotBlocks() []int
+	// truncate returns to the space as it was at a lower rank.
+	truncate(rank int)
 	clone() span
 }
 
@@ -35,6 +37,8 @@ type echelon[E element] struct {
 
 func (e *echelon[E]) rank() int          { return len(e.rows) }
 func (e *echelon[E]) pivotBlocks() []int { return e.pivots }
+
+func (e *echelon[E]) truncate(rank int) { e.rows, e.pivots = e.rows[:rank], e.pivots[:rank] }
 
 func (e *echelon[E]) copy() echelon[E] {
 	return echelon[E]{e.mn, slices.Clone(e.rows), slices.Clone(e.pivots)}
@@ -89,6 +93,11 @@ const noiseMargin = 4 * 0x1p-53
 
 func (s *realSpan) clone() span {
 	return &realSpan{s.copy(), slices.Clone(s.lower), slices.Clone(s.mass)}
+}
+
+func (s *realSpan) truncate(rank int) {
+	s.echelon.truncate(rank)
+	s.lower, s.mass = s.lower[:rank], s.mass[:rank]
 }
 
 func (s *realSpan) add(t Task) bool {

@@ -1,33 +1,129 @@
 package main
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/atomicfile"
 )
 
-func placementFlag() cli.Flag {
-	return &cli.StringFlag{Name: "placement", Value: string(codegen.Balanced),
-		Usage: "give blocks to tasks by this `RULE`: balanced, random (the paper's) or systematic"}
+func init() {
+	register(&cli.Command{
+		Name:  "generate",
+		Usage: "make a code: one task for each worker",
+		Description: `Draws a code from a table or, with --survive, builds one that is certain to decode
+whichever S workers are lost, at the least possible average degree. That takes
+from mn+S to 256 workers.
+
+Without --format, the name after -o picks the format: .csv, .md, .mtx, .go, .py,
+.c or .h, and otherwise JSON, which is what multiply and evaluate read.
+
+Examples:
+  sparsecode generate --mn 16 --workers 20 -o code.json
+  sparsecode generate --mn 16 --workers 18 --survive 2 -o code.json
+  sparsecode generate --mn 9 --placement systematic --format python`,
+		Flags: append(codeFlags(),
+			&cli.IntFlag{Name: "survive", Usage: "build a certified code that survives any `S` stragglers", DefaultText: "none"},
+			&cli.StringFlag{Name: "format", Usage: "write the code as `FORMAT`: " + strings.Join(codegen.Formats(), ", ")},
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write the code to `FILE`"},
+		),
+		Action: runGenerate,
+	})
 }
 
-func placementOf(c *cli.Context) (codegen.Placement, error) {
-	return flagChoice(c, "placement", codegen.Balanced, codegen.Random, codegen.Systematic)
+func runGenerate(c *cli.Context) error {
+	format, err := codeFormat(c)
+	if err != nil {
+		return err
+	}
+	build := drawCode
+	if c.IsSet("survive") {
+		build = certifiedCode
+	}
+	code, err := build(c)
+	if err != nil {
+		return err
+	}
+	decoder := codegen.NewDecoder(code.MN, code.Field)
+	for _, t := range code.Tasks {
+		decoder.Add(t)
+	}
+	if !decoder.Full() {
+		warn(c, fmt.Sprintf("the code has rank %d of %d, so it cannot be decoded without repair tasks; balanced placement with at least %[2]d workers always has full rank", decoder.Rank(), code.MN))
+	}
+	path := c.String("output")
+	if path == "" && c.IsSet("format") {
+		return code.Export(c.App.Writer, format)
+	}
+	if path != "" {
+		if err := atomicfile.Write(c.Context, path, func(w io.Writer) error { return code.Export(w, format) }); err != nil {
+			return err
+		}
+	}
+	return show(c, code, func(w io.Writer) { printCode(w, c, code) })
 }
 
-// flagChoice returns the value of a flag that takes one of a few words.
-func flagChoice[T ~string](c *cli.Context, flag string, choices ...T) (T, error) {
-	value := T(c.String(flag))
-	if slices.Contains(choices, value) {
-		return value, nil
+func codeFormat(c *cli.Context) (string, error) {
+	if !c.IsSet("format") {
+		byName := map[string]string{".csv": "csv", ".md": "markdown", ".mtx": "mtx", ".go": "go", ".py": "python", ".c": "c", ".h": "c"}
+		return cmp.Or(byName[strings.ToLower(filepath.Ext(c.String("output")))], "json"), nil
 	}
-	words := make([]string, len(choices))
-	for i, choice := range choices {
-		words[i] = string(choice)
+	format, err := flagChoice(c, "format", codegen.Formats()...)
+	if err == nil && format != "json" && c.Bool("json") && c.String("output") == "" {
+		return "", usagef("--json and --format %s cannot both go to standard output; add -o FILE", format)
 	}
-	last := len(words) - 1
-	return "", usagef("--%s is %q, but must be %s or %s", flag, value, strings.Join(words[:last], ", "), words[last])
+	return format, err
+}
+
+func certifiedCode(c *cli.Context) (codegen.Code, error) {
+	if err := errors.Join(
+		checkCodeSize(c),
+		flagRange(c, "survive", 0, codegen.MaxWorkers),
+		flagExcludes(c, "survive", "table", "placement"),
+	); err != nil {
+		return codegen.Code{}, err
+	}
+	if !c.IsSet("mn") {
+		return codegen.Code{}, usagef("--survive needs --mn, the number of blocks")
+	}
+	if c.String("field") != string(codegen.GF256) {
+		return codegen.Code{}, usagef("--survive works only with --field %s", codegen.GF256)
+	}
+	return codegen.Certified(c.Int("mn"), c.Int("workers"), c.Int("survive"), c.Uint64("seed"))
+}
+
+func printCode(w io.Writer, c *cli.Context, code codegen.Code) {
+	degrees, cover := make([]int, len(code.Tasks)), make([]int, code.MN)
+	for i, t := range code.Tasks {
+		degrees[i] = len(t.Blocks)
+		for _, b := range t.Blocks {
+			cover[b]++
+		}
+	}
+	span := func(counts []int) string {
+		if slices.Min(counts) == slices.Max(counts) {
+			return fmt.Sprint(counts[0])
+		}
+		return fmt.Sprintf("%d to %d", slices.Min(counts), slices.Max(counts))
+	}
+	fmt.Fprintf(w, "A code for mn = %d and %d workers, in %s\n", code.MN, len(code.Tasks), code.Field)
+	fmt.Fprintf(w, "  average degree       %.3f\n", code.AverageDegree())
+	fmt.Fprintf(w, "  blocks in a task     %s\n", span(degrees))
+	fmt.Fprintf(w, "  tasks with a block   %s\n", span(cover))
+	if c.IsSet("survive") {
+		fmt.Fprintf(w, "  stragglers survived  any %d, certified\n", slices.Min(cover)-1)
+	}
+	if path := c.String("output"); path != "" {
+		fmt.Fprintln(w, "Written to", path)
+	} else {
+		fmt.Fprintln(w, "Add -o FILE to save it, or --format to print it.")
+	}
 }
