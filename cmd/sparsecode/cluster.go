@@ -1,0 +1,101 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/sparsecode/sparsecode/internal/work"
+	"github.com/sparsecode/sparsecode/runtime/cluster"
+)
+
+const (
+	clusterCategory = "Cluster:"
+	// There is no flag for the token itself: other users can see a command line.
+	tokenVariable = "SPARSECODE_TOKEN"
+)
+
+// clusterFlags returns the flags of every command that connects to a broker.
+func clusterFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "cluster", Category: clusterCategory, Usage: "the broker's `URL`, such as nats://127.0.0.1:4222"},
+		&cli.StringFlag{Name: "token-file", Category: clusterCategory, Usage: "log in with the token in `FILE`", DefaultText: "$" + tokenVariable},
+		&cli.StringFlag{Name: "creds", Category: clusterCategory, Usage: "log in with a NATS credentials `FILE`"},
+		&cli.StringFlag{Name: "tls-ca", Category: clusterCategory, Usage: "use TLS, and trust the authorities in this PEM `FILE`"},
+		&cli.StringFlag{Name: "tls-cert", Category: clusterCategory, Usage: "use TLS, and show the broker the certificate in this PEM `FILE`"},
+		&cli.StringFlag{Name: "tls-key", Category: clusterCategory, Usage: "the key of --tls-cert is in this PEM `FILE`"},
+	}
+}
+
+// connectCluster returns the workers at --cluster, or a nil pool without that
+// flag. Unless it fails, the caller must call close.
+func connectCluster(c *cli.Context) (pool work.Pool, close func(), err error) {
+	if !c.IsSet("cluster") {
+		for _, f := range clusterFlags() {
+			if name := f.Names()[0]; c.IsSet(name) {
+				return nil, nil, usagef("--%s needs --cluster", name)
+			}
+		}
+		return nil, func() {}, nil
+	}
+	o, err := clusterOptions(c)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := cluster.Connect(c.Context, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	return p, p.Close, nil
+}
+
+func clusterOptions(c *cli.Context) (cluster.Options, error) {
+	if c.String("cluster") == "" {
+		return cluster.Options{}, usagef("--cluster needs the broker's URL, such as nats://127.0.0.1:4222")
+	}
+	token, err := readSecurity(c)
+	return cluster.Options{
+		URL: c.String("cluster"), Token: token, CredentialsFile: c.String("creds"),
+		CAFile: c.String("tls-ca"), CertFile: c.String("tls-cert"), KeyFile: c.String("tls-key"),
+		Log: warnings(c),
+	}, err
+}
+
+// warnings returns warn for use by several goroutines.
+func warnings(c *cli.Context) func(string) {
+	var mu sync.Mutex
+	return func(message string) {
+		mu.Lock()
+		defer mu.Unlock()
+		warn(c, message)
+	}
+}
+
+// readSecurity checks the security flags, and returns the token if there is one.
+func readSecurity(c *cli.Context) (token string, err error) {
+	if c.IsSet("tls-cert") != c.IsSet("tls-key") {
+		return "", usagef("--tls-cert and --tls-key go together")
+	}
+	if !c.IsSet("token-file") {
+		return strings.TrimSpace(os.Getenv(tokenVariable)), nil
+	}
+	const longest = 1024
+	f, err := os.Open(c.String("token-file"))
+	if err != nil {
+		return "", fmt.Errorf("--token-file: %w", err)
+	}
+	defer f.Close()
+	text, err := io.ReadAll(io.LimitReader(f, longest+1))
+	if err != nil {
+		return "", fmt.Errorf("--token-file: %w", err)
+	}
+	token = strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff"))
+	if token == "" || len(text) > longest || strings.ContainsAny(token, "\r\n\x00") {
+		return "", fmt.Errorf("--token-file: %s must hold one line of at most %d bytes, the token", f.Name(), longest)
+	}
+	return token, nil
+}

@@ -1,0 +1,132 @@
+package transfer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/link"
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/wire"
+)
+
+const (
+	chunkSize = 256 << 10
+	window    = 8 // chunks that one pull may wait for
+
+	// MaxPulls is how many pulls may share a link at a time. Together they wait
+	// for 32 MiB, half of what the broker keeps for a client.
+	MaxPulls = (32 << 20) / (window * chunkSize)
+
+	// maxCorrupt is how many bad chunks a pull takes, beyond one in every
+	// hundred, before it gives up on the sender.
+	maxCorrupt = 2 * window
+
+	// A pull that gets nothing asks again, and doubles its patience each time
+	// in case the sender is merely busy.
+	leastPatience = time.Second
+	mostPatience  = 8 * time.Second
+)
+
+// Pull fetches the size bytes of one part of the offer on subject. It calls
+// write once for each chunk, in any order. It keeps trying until ctx ends:
+// noticing that the sender is gone is up to the caller.
+func Pull(ctx context.Context, l *link.Link, subject string, part int, size int64, write func(offset int64, data []byte)) error {
+	p := pull{
+		link: l, subject: subject, inbox: wire.NewInbox(), part: part, size: size, write: write,
+		chunk: int64(min(chunkSize, l.MaxPayload()-wire.ChunkHeader)), awaited: map[int64]bool{},
+		heard: l.Now(), resumed: l.Resumed(), patience: leastPatience,
+	}
+	if p.chunk < 1 {
+		return fmt.Errorf("the broker's max_payload of %d bytes is too small", l.MaxPayload())
+	}
+	chunks := make(chan *nats.Msg, 4*window)
+	stop, err := l.Receive(p.inbox, chunks)
+	if err != nil {
+		return err
+	}
+	defer stop()
+	beat := time.NewTicker(link.Beat)
+	defer beat.Stop()
+	for p.fillWindow(); len(p.awaited) > 0; p.fillWindow() {
+		select {
+		case m := <-chunks:
+			if err := p.take(m); err != nil {
+				return err
+			}
+		case <-beat.C:
+			p.repeatIfStuck()
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+	return nil
+}
+
+type pull struct {
+	link           *link.Link
+	subject, inbox string
+	part           int
+	size, chunk    int64
+	write          func(offset int64, data []byte)
+
+	next    int64          // the first offset not yet asked for
+	awaited map[int64]bool // offsets asked for and not received
+	corrupt int64
+	lost    bool // a request or its answer is known to be lost
+
+	heard, resumed, patience time.Duration
+}
+
+func (p *pull) sizeAt(offset int64) int { return int(min(p.chunk, p.size-offset)) }
+
+func (p *pull) ask(offset int64) {
+	p.awaited[offset] = true
+	p.link.Send(p.subject, p.inbox, wire.Encode(wire.Pull{Part: p.part, Offset: offset, Size: p.sizeAt(offset)}))
+}
+
+func (p *pull) fillWindow() {
+	for ; len(p.awaited) < window && p.next < p.size; p.next += p.chunk {
+		p.ask(p.next)
+	}
+}
+
+func (p *pull) take(m *nats.Msg) error {
+	if link.Unheard(m) {
+		p.lost = true
+		return nil
+	}
+	offset, data, err := wire.OpenChunk(m.Data)
+	switch {
+	case errors.Is(err, wire.ErrCorrupt):
+		if p.corrupt++; p.corrupt > maxCorrupt+p.next/p.chunk/100 {
+			return fmt.Errorf("%d chunks had wrong checksums", p.corrupt)
+		}
+		p.lost = true
+	case err != nil:
+		return err
+	case !p.awaited[offset]: // a duplicate
+	case len(data) != p.sizeAt(offset):
+		return fmt.Errorf("the chunk at %d has %d bytes instead of %d", offset, len(data), p.sizeAt(offset))
+	default:
+		delete(p.awaited, offset)
+		p.heard = p.link.Now()
+		p.write(offset, data)
+	}
+	return nil
+}
+
+func (p *pull) repeatIfStuck() {
+	now, resumed := p.link.Now(), p.link.Resumed()
+	if now-p.heard > p.patience {
+		p.patience = min(2*p.patience, mostPatience)
+	} else if !p.lost && resumed == p.resumed {
+		return
+	}
+	p.heard, p.resumed, p.lost = now, resumed, false
+	for offset := range p.awaited {
+		p.ask(offset)
+	}
+}

@@ -1,0 +1,140 @@
+package wire
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/minio/highwayhash"
+
+	"github.com/sparsecode/sparsecode/internal/kernel"
+	"github.com/sparsecode/sparsecode/internal/mem"
+)
+
+// Input names a block of Aᵀ or of B by its shape and content. Equal Inputs
+// stand for equal blocks, whatever the job.
+//
+// A block travels as its values, its indices, and the length of each row as a
+// varint. The first two are sent from, and used, where they lie in memory.
+type Input struct {
+	Right       bool // of B
+	Lanes       int
+	Rows, Cols  int
+	Entries     int64
+	LengthBytes int64
+	Hash        string
+}
+
+// Block is a valid input block. One of its fields is set.
+type Block struct {
+	Left  *kernel.Left
+	Right *kernel.Right
+}
+
+// Size returns the bytes that the block takes on the wire.
+func (in Input) Size() int64 { return in.Entries*int64(4+8*in.Lanes) + in.LengthBytes }
+
+// Memory returns the bytes that the block takes once it is parsed.
+func (in Input) Memory() int64 {
+	if in.Right {
+		return in.Size() + 4*int64(in.Rows)
+	}
+	return in.Size() + 8*int64(in.Rows)
+}
+
+func (in Input) validate() error {
+	rows, cols := int64(in.Rows), int64(in.Cols)
+	if rows < 0 || rows > math.MaxInt32 || cols < 0 || cols > math.MaxInt32 ||
+		in.Entries < 0 || in.Entries > min(rows*cols, MaxBytes/32) ||
+		in.LengthBytes < rows || in.LengthBytes > rows*binary.MaxVarintLen32 {
+		return fmt.Errorf("a block of %d×%d cannot have %d entries and %d bytes of row lengths", rows, cols, in.Entries, in.LengthBytes)
+	}
+	return nil
+}
+
+// PackLeft returns the wire form of l, in segments that share its memory.
+func PackLeft(l *kernel.Left, shared, lanes int) (Input, [][]byte) {
+	var values, indices [][]byte
+	lengths := make([]byte, 0, l.Rows())
+	for _, s := range l.Stripes {
+		from, to := l.Ptr[s.From], l.Ptr[s.To]
+		values, indices = append(values, mem.As[byte](l.Val[from*lanes:to*lanes])), append(indices, mem.As[byte](l.Idx[from:to]))
+		lengths = appendLengths(lengths, l.Ptr[s.From:s.To+1])
+	}
+	segments := append(append(values, indices...), lengths)
+	return Input{false, lanes, l.Rows(), shared, int64(l.NNZ()), int64(len(lengths)), hash(segments...)}, segments
+}
+
+// PackRight is PackLeft for a block of B.
+func PackRight(r *kernel.Right, lanes int) (Input, [][]byte) {
+	lengths := appendLengths(make([]byte, 0, len(r.Ptr)), r.Ptr)
+	segments := [][]byte{mem.As[byte](r.Val), mem.As[byte](r.Idx), lengths}
+	return Input{true, lanes, len(r.Ptr) - 1, r.Cols, int64(len(r.Idx)), int64(len(lengths)), hash(segments...)}, segments
+}
+
+func appendLengths[P int | uint32](lengths []byte, ptr []P) []byte {
+	for i, end := range ptr[1:] {
+		lengths = binary.AppendUvarint(lengths, uint64(end-ptr[i]))
+	}
+	return lengths
+}
+
+// hash is HighwayHash-256, which is several times as fast as SHA-256. Its key
+// is public, so it guards against accident and not against forgery.
+func hash(segments ...[]byte) string {
+	var key [highwayhash.Size]byte
+	h, _ := highwayhash.New(key[:]) // fails only for a key of another length
+	for _, s := range segments {
+		h.Write(s)
+	}
+	return hex.EncodeToString(h.Sum(nil))
+}
+
+// Buffer returns room for the block's wire form, aligned for Parse.
+func (in Input) Buffer() []byte {
+	return mem.As[byte](mem.Dirty[float64](int(in.Size()/8 + 1)))[:in.Size()]
+}
+
+// Parse checks all that the kernel takes on trust, and returns the block. in
+// comes from a valid Order, and data from Buffer. The block keeps data.
+func (in Input) Parse(data []byte) (Block, error) {
+	if hash(data) != in.Hash {
+		return Block{}, errors.New("its content does not match its hash")
+	}
+	valuesEnd := in.Entries * int64(8*in.Lanes)
+	indicesEnd := valuesEnd + 4*in.Entries
+	val, idx, lengths := mem.As[float64](data[:valuesEnd]), mem.As[uint32](data[valuesEnd:indicesEnd]), data[indicesEnd:]
+	if in.Right {
+		ptr, err := parseRows[uint32](in, lengths, idx)
+		return Block{Right: &kernel.Right{Cols: in.Cols, Ptr: ptr, Idx: idx, Val: val}}, err
+	}
+	ptr, err := parseRows[int](in, lengths, idx)
+	return Block{Left: &kernel.Left{Stripes: []kernel.Stripe{{To: in.Rows}}, Ptr: ptr, Idx: idx, Val: val}}, err
+}
+
+// parseRows turns lengths into pointers, and checks the indices of each row.
+func parseRows[P int | uint32](in Input, lengths []byte, idx []uint32) ([]P, error) {
+	ptr, at := mem.Dirty[P](in.Rows+1), 0
+	ptr[0] = 0
+	for row := range in.Rows {
+		length, n := binary.Uvarint(lengths)
+		if n <= 0 || length > uint64(len(idx)-at) {
+			return nil, fmt.Errorf("row %d goes past the block's %d entries", row, len(idx))
+		}
+		last := int64(-1)
+		for _, i := range idx[at : at+int(length)] {
+			if int64(i) <= last || int64(i) >= int64(in.Cols) {
+				return nil, fmt.Errorf("row %d has index %d after %d, but indices must ascend and be below %d", row, i, last, in.Cols)
+			}
+			last = int64(i)
+		}
+		lengths, at = lengths[n:], at+int(length)
+		ptr[row+1] = P(at)
+	}
+	if at != len(idx) || len(lengths) > 0 {
+		return nil, fmt.Errorf("its rows hold %d of its %d entries, and leave %d bytes of lengths unused", at, len(idx), len(lengths))
+	}
+	return ptr, nil
+}

@@ -1,0 +1,113 @@
+package wire
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/kernel"
+	"github.com/sparsecode/sparsecode/internal/page"
+	"github.com/sparsecode/sparsecode/internal/work"
+	"github.com/sparsecode/sparsecode/tables"
+)
+
+// Order gives a worker a task, with all that it must know of the job.
+type Order struct {
+	Field     codegen.Field
+	Format    page.Format
+	PieceRows int
+	Shared    int
+	M, N      int
+	MaxResult int64
+	Task      work.Task
+	// Inputs are the blocks that Task.Needs lists, first those of Aᵀ.
+	Inputs []Input
+}
+
+// NewOrder returns the order for a task of job, or says why no worker would take it.
+func NewOrder(job *work.Job, t work.Task, inputs []Input) (Order, error) {
+	o := Order{
+		Field: job.Field, Format: job.Pages.Format, PieceRows: min(job.PieceRows, math.MaxInt32), Shared: job.Shared,
+		M: len(job.Left), N: len(job.Right), MaxResult: job.MaxResult, Task: t, Inputs: inputs,
+	}
+	return o, o.validate()
+}
+
+// Job returns the job of a valid order, given the blocks of its Inputs.
+func (o Order) Job(blocks []Block, pages *page.Pool, maxResult int64) *work.Job {
+	job := &work.Job{
+		Field: o.Field, Pages: pages, PieceRows: o.PieceRows, Shared: o.Shared, MaxResult: maxResult,
+		Left: make([]*kernel.Left, o.M), Right: make([]*kernel.Right, o.N),
+	}
+	left, right := o.Task.Needs(o.N)
+	for k, i := range left {
+		job.Left[i] = blocks[k].Left
+	}
+	for k, j := range right {
+		job.Right[j] = blocks[len(left)+k].Right
+	}
+	return job
+}
+
+func (Order) kind() kind { return kindOrder }
+
+func (o Order) validate() error {
+	switch {
+	case o.Format.Size < page.MinSize || o.Format.Size > page.MaxSize || o.Format.Lanes < 1 || o.Format.Lanes > 2:
+		return fmt.Errorf("pages cannot have %d bytes and %d numbers in a value", o.Format.Size, o.Format.Lanes)
+	case o.PieceRows < 1 || o.PieceRows > math.MaxInt32:
+		return fmt.Errorf("a piece cannot have %d rows", o.PieceRows)
+	case o.M < 1 || o.N < 1 || o.M > tables.MaxMN || o.N > tables.MaxMN/o.M:
+		return fmt.Errorf("a product cannot be cut into %d×%d blocks", o.M, o.N)
+	case o.MaxResult < 0:
+		return fmt.Errorf("the limit on the result is %d bytes", o.MaxResult)
+	}
+	if err := o.validateTask(); err != nil {
+		return err
+	}
+	return o.validateInputs()
+}
+
+func (o Order) validateTask() error {
+	t := o.Task
+	if t.Left == nil && t.Right == nil {
+		return codegen.Code{MN: o.M * o.N, Field: o.Field, Tasks: []codegen.Task{t.Task}}.Validate()
+	}
+	switch {
+	case o.Field != codegen.Real:
+		return errors.New("a task that encodes its inputs needs real arithmetic")
+	case len(t.Left) != o.M || len(t.Right) != o.N:
+		return fmt.Errorf("a task has %d×%d weights for %d×%d blocks", len(t.Left), len(t.Right), o.M, o.N)
+	case slices.ContainsFunc(slices.Concat(t.Left, t.Right, t.Weights), func(w float64) bool { return w-w != 0 }):
+		return errors.New("a task has a weight that is not finite")
+	case len(t.Blocks) == 0 || !slices.Equal(t.Blocks, work.Encoded(t.Left, t.Right).Blocks):
+		return errors.New("a task's blocks do not follow from the weights of its inputs")
+	}
+	return nil
+}
+
+func (o Order) validateInputs() error {
+	left, right := o.Task.Needs(o.N)
+	if len(o.Inputs) != len(left)+len(right) {
+		return fmt.Errorf("a task needs %d input blocks but names %d", len(left)+len(right), len(o.Inputs))
+	}
+	var rightEntries int64
+	for k, in := range o.Inputs {
+		if err := in.validate(); err != nil {
+			return fmt.Errorf("input %d: %w", k, err)
+		}
+		shared := in.Cols
+		if in.Right {
+			shared, rightEntries = in.Rows, rightEntries+in.Entries
+		}
+		if in.Right != (k >= len(left)) || in.Lanes != o.Format.Lanes || shared != o.Shared {
+			return fmt.Errorf("input %d, a block of %d×%d, does not belong to this job", k, in.Rows, in.Cols)
+		}
+	}
+	if rightEntries > math.MaxUint32 {
+		return fmt.Errorf("the blocks of B have %d entries; the limit is %d", rightEntries, int64(math.MaxUint32))
+	}
+	return nil
+}

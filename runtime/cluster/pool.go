@@ -1,0 +1,87 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/link"
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/transfer"
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/wire"
+)
+
+// Pool is the workers at one broker. It is a runtime.Pool, and any number of
+// multiplies can use it, also at the same time.
+type Pool struct {
+	link   *link.Link
+	roster *roster
+	pulls  chan struct{} // holds an element for each result on its way
+}
+
+// Connect logs in to the broker and finds the workers that are there. ctx bounds
+// only this call. The caller must close the pool.
+func Connect(ctx context.Context, o Options) (*Pool, error) {
+	l, err := link.Dial(ctx, link.Options(o))
+	if err != nil {
+		return nil, err
+	}
+	p := &Pool{link: l, roster: newRoster(l), pulls: make(chan struct{}, transfer.MaxPulls)}
+	if _, err = l.Listen(wire.Alive("*"), p.roster.hear); err == nil {
+		l.Send(wire.RollCall, "", nil)
+		err = p.settle(ctx)
+	}
+	if err != nil {
+		l.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+// settle waits until workers stop turning up, since NATS cannot say how many listen.
+func (p *Pool) settle(ctx context.Context) error {
+	const lull, mostLulls = 100 * time.Millisecond, 10
+	for known, lulls := 0, 0; lulls < mostLulls; lulls++ {
+		if err := p.pause(ctx, lull); err != nil {
+			return err
+		}
+		before := known
+		if known = len(p.roster.present()); known == before {
+			break
+		}
+	}
+	return nil
+}
+
+// pause waits, and returns why the pool cannot go on, if that is so.
+func (p *Pool) pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return p.link.Err()
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+// Size returns how many workers are present. If there are none it waits three
+// seconds for one, and then returns an error.
+func (p *Pool) Size(ctx context.Context) (int, error) {
+	for start := p.link.Now(); ; {
+		if err := p.link.Err(); err != nil {
+			return 0, err
+		}
+		if n := len(p.roster.present()); n > 0 {
+			return n, nil
+		}
+		if p.link.Silent(start) {
+			return 0, cmp.Or(p.roster.unusable(),
+				fmt.Errorf("no workers have joined the broker at %[1]s; start some with 'sparsecode worker --cluster %[1]s'", p.link.Servers))
+		}
+		if err := p.settle(ctx); err != nil {
+			return 0, err
+		}
+	}
+}
+
+// Close disconnects. Multiplies that still use the pool fail.
+func (p *Pool) Close() { p.link.Close() }
