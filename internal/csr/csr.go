@@ -6,6 +6,8 @@ import (
 	"iter"
 	"math"
 	"slices"
+
+	"github.com/sparsecode/sparsecode/internal/mem"
 )
 
 // MaxStored is the most rows, and the most columns, that a matrix stores. Its
@@ -111,6 +113,25 @@ func (m *Matrix) All() iter.Seq[Entry] {
 			}
 		}
 	}
+}
+
+// Identical reports whether o has the same shape and entries, bit for bit.
+func (m *Matrix) Identical(o *Matrix) bool {
+	if m.Rows != o.Rows || m.Cols != o.Cols || m.Complex != o.Complex || !slices.Equal(mem.As[uint64](m.Val), mem.As[uint64](o.Val)) {
+		return false
+	}
+	row := 0
+	for i := range m.StoredRows() {
+		for p := m.Ptr[i]; p < m.Ptr[i+1]; p++ {
+			for o.Ptr[row+1] <= p {
+				row++
+			}
+			if m.Row(i) != o.Row(row) || m.Col(p) != o.Col(p) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Canonical returns v, with any NaN replaced by the NaN of NaNBits.

@@ -1,8 +1,13 @@
 package kernel
 
+import "slices"
+
 // SumLeft returns Σ weights[i]·blocks[i], whose rows have cols columns. Blocks
 // of weight 0 may be nil, and short blocks count as padded with empty rows.
 func SumLeft(blocks []*Left, weights []float64, cols, lanes int) *Left {
+	if i := alone(weights); i >= 0 {
+		return blocks[i]
+	}
 	var (
 		terms  []term
 		height int
@@ -32,6 +37,9 @@ func SumLeft(blocks []*Left, weights []float64, cols, lanes int) *Left {
 
 // SumRight is SumLeft for blocks of B, which have the same rows.
 func SumRight(blocks []*Right, weights []float64, rows, lanes int) *Right {
+	if j := alone(weights); j >= 0 {
+		return blocks[j]
+	}
 	var terms []term
 	sum := new(Right)
 	for j, b := range blocks {
@@ -44,6 +52,17 @@ func SumRight(blocks []*Right, weights []float64, rows, lanes int) *Right {
 	}
 	sum.Ptr, sum.Idx, sum.Val = sumRows[uint32](terms, rows, sum.Cols, lanes)
 	return sum
+}
+
+// alone returns the block that the weights pick out unchanged, or -1.
+func alone(weights []float64) int {
+	i := slices.Index(weights, 1)
+	for k, w := range weights {
+		if w != 0 && k != i {
+			return -1
+		}
+	}
+	return i
 }
 
 type term struct {

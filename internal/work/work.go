@@ -51,6 +51,9 @@ func Encoded(left, right []float64) Task {
 			}
 		}
 	}
+	if len(t.Blocks) == 1 && t.Weights[0] == 1 {
+		return Single(t.Blocks[0])
+	}
 	return t
 }
 
@@ -92,6 +95,29 @@ func (j *Job) LeftBytes(i int) int64 {
 // RightBytes returns the size of block i of B in compressed rows.
 func (j *Job) RightBytes(i int) int64 {
 	return 4*int64(j.Shared) + int64(len(j.Right[i].Idx))*int64(j.Pages.EntrySize())
+}
+
+// Holdings is the input blocks that a worker has. The zero value is none.
+type Holdings struct{ has map[int]bool }
+
+// Fetch adds the blocks that t needs, and returns the bytes of the new ones.
+func (h *Holdings) Fetch(j *Job, t Task) (bytes int64) {
+	if h.has == nil {
+		h.has = map[int]bool{}
+	}
+	fetch := func(key int, size int64) {
+		if !h.has[key] {
+			h.has[key], bytes = true, bytes+size
+		}
+	}
+	left, right := t.Needs(len(j.Right))
+	for _, i := range left {
+		fetch(i, j.LeftBytes(i))
+	}
+	for _, i := range right {
+		fetch(^i, j.RightBytes(i))
+	}
+	return bytes
 }
 
 // Meter hears what a worker does for a task. It is safe for concurrent use.

@@ -1,0 +1,88 @@
+package runtime
+
+import (
+	"time"
+
+	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/work"
+	"github.com/sparsecode/sparsecode/tables"
+)
+
+// Arithmetic is how a worker combines its blocks.
+type Arithmetic string
+
+const (
+	// Exact combines the blocks' bytes in GF(256), so C comes back bit for bit.
+	Exact Arithmetic = "exact"
+	// Real combines their values, as the paper does. Decoding then adds
+	// rounding error, and Inf and NaN are refused.
+	Real Arithmetic = "real"
+)
+
+// Split is how the inputs are cut into blocks.
+type Split string
+
+const (
+	// SplitWork gives the blocks about equal numbers of multiplications.
+	SplitWork Split = "work"
+	// SplitEven cuts the columns into ranges of equal length, as the paper does.
+	SplitEven Split = "even"
+)
+
+// Pool is a set of workers outside this process. Package cluster makes them;
+// its methods are not for other packages to call or implement.
+type Pool = work.Pool
+
+// Options says how to multiply. The zero value computes AᵀB exactly, in 4×4
+// blocks, with the sparse code on 20 goroutines. An option that cannot take
+// effect together with the others is an error.
+type Options struct {
+	NoTranspose bool // compute A·B
+	Conjugate   bool // conjugate A, which gives AᴴB
+	Trim        bool // cut both inputs to the smaller shared dimension
+
+	// M and N are the numbers of blocks of A and of B, with M·N at most 1024.
+	// They default to 4; if both are 0, to what suits Code or Pool.
+	M, N  int
+	Split Split // by default SplitWork
+	// Workers defaults to M·N plus a quarter, or to what Code or Pool has.
+	Workers int
+
+	// Scheme is sparse (the default), uncoded, replicated, speculative, lt,
+	// sparse-mds, mds, product, ldpc or polynomial.
+	Scheme string
+	// Arithmetic defaults to Exact, unless Code or Scheme needs Real.
+	Arithmetic Arithmetic
+	Placement  codegen.Placement // for a code that is drawn; by default balanced
+
+	// At most one of these four chooses the code of the sparse scheme.
+	Table     *tables.Table
+	TableName string // optimized (the default), paper, wave, robust, ideal, or a file
+	Code      *codegen.Code
+	Survive   int // use a code that is certain to survive so many stragglers
+
+	// Under the speculative scheme a task gets a second copy once SpeculateShare
+	// of the tasks are done, and it has run SpeculateFactor times as long as
+	// their median. They default to 0.75 and 1.5.
+	SpeculateShare, SpeculateFactor float64
+
+	// Dead goroutine workers never answer, and Slow ones take Slowdown times as
+	// long, by default 5.
+	Dead, Slow int
+	Slowdown   float64
+
+	// NoRepair fails the job, instead of handing out further tasks, when the
+	// first round cannot be decoded.
+	NoRepair bool
+	Timeout  time.Duration // for the whole multiply; 0 is none
+	Check    bool          // test C against A and B with random vectors
+
+	Pool      Pool  // nil is goroutines
+	Threads   int   // by default every core
+	MaxMemory int64 // in bytes; by default what the machine or its cgroup has
+	Seed      uint64
+
+	// Progress, if set, hears how many results are in, of the least that are
+	// needed. It must return quickly.
+	Progress func(done, total int)
+}
