@@ -56,6 +56,7 @@ func run(args []string) int {
 		Name:           "sparsecode",
 		Usage:          "sparse matrix products that finish although workers are slow or dead",
 		Description:    "Start with: sparsecode demo\nEach command has examples: sparsecode multiply --help",
+		Version:        version(),
 		Commands:       commands,
 		OnUsageError:   onUsageError,
 		ExitErrHandler: func(*cli.Context, error) {},

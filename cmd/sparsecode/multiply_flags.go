@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/scheme"
+	"github.com/sparsecode/sparsecode/runtime"
+	"github.com/sparsecode/sparsecode/tables"
+)
+
+func switchFlag(name, category, usage string) cli.Flag {
+	return &cli.BoolFlag{Name: name, Category: category, Usage: usage, DisableDefaultText: true}
+}
+
+// formFlags returns the flags that say which product of A and B is meant.
+func formFlags() []cli.Flag {
+	const form = "Product:"
+	return []cli.Flag{
+		switchFlag("no-transpose", form, "compute A·B"),
+		switchFlag("conjugate", form, "conjugate A, which gives AᴴB"),
+		switchFlag("trim", form, "cut both inputs to the smaller shared dimension"),
+	}
+}
+
+func multiplyFlags() []cli.Flag {
+	const stragglers = "Stragglers:"
+	return []cli.Flag{
+		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write C to `FILE`: .mtx, .mtx.gz, .npz or .csv"},
+		switchFlag("check", "", "test C against A and B with random vectors"),
+		&cli.IntFlag{Name: "m", Usage: "cut A into `M` blocks", DefaultText: "4"},
+		&cli.IntFlag{Name: "n", Usage: "cut B into `N` blocks", DefaultText: "4"},
+		&cli.StringFlag{Name: "split", Value: string(runtime.SplitWork), Usage: "cut by this `RULE`: work, for equal blocks, or even (the paper's)"},
+		&cli.IntFlag{Name: "workers", Usage: "`NUMBER` of workers", DefaultText: "m·n plus a quarter"},
+		&cli.StringFlag{Name: "scheme", Value: "sparse", Usage: "spread the work by this `SCHEME`: " + scheme.Names()},
+		tableFlag(),
+		&cli.StringFlag{Name: "code", Usage: "use the code in `FILE`, from generate"},
+		&cli.IntFlag{Name: "survive", Usage: "use a certified code that survives any `S` stragglers", DefaultText: "none"},
+		placementFlag(),
+		&cli.StringFlag{Name: "arithmetic", Usage: "combine blocks in this `WAY`: exact, or real (the paper's)", DefaultText: "exact where the scheme allows"},
+		&cli.StringFlag{Name: "speculation", Usage: "copy a late task at this `PERCENT:FACTOR`; Spark's are 75:1.5 and 90:3", DefaultText: "75:1.5"},
+		&cli.IntFlag{Name: "dead", Category: stragglers, Usage: "`K` workers never answer"},
+		&cli.IntFlag{Name: "slow", Category: stragglers, Usage: "`K` workers are slow"},
+		&cli.Float64Flag{Name: "slowdown", Category: stragglers, Usage: "slow workers take `F` times as long", DefaultText: "5"},
+		switchFlag("no-repair", stragglers, "fail if the first round of tasks cannot be decoded"),
+		&cli.DurationFlag{Name: "timeout", Category: stragglers, Usage: "fail if the multiply takes longer than `TIME`, such as 30s", DefaultText: "none"},
+	}
+}
+
+var speculationFlag = regexp.MustCompile(`^(\d+(?:\.\d+)?)%?[:,/](\d+(?:\.\d+)?)[x×]?$`)
+
+// multiplyOptions reads the flags, and the code file if one is named.
+func multiplyOptions(c *cli.Context) (o runtime.Options, err error) {
+	o = runtime.Options{
+		NoTranspose: c.Bool("no-transpose"), Conjugate: c.Bool("conjugate"), Trim: c.Bool("trim"),
+		M: c.Int("m"), N: c.Int("n"), Split: runtime.Split(c.String("split")), Workers: c.Int("workers"),
+		Scheme: c.String("scheme"), Arithmetic: runtime.Arithmetic(c.String("arithmetic")), Survive: c.Int("survive"),
+		Dead: c.Int("dead"), Slow: c.Int("slow"), Slowdown: c.Float64("slowdown"),
+		NoRepair: c.Bool("no-repair"), Timeout: c.Duration("timeout"), Check: c.Bool("check"),
+		Threads: c.Int("threads"), Seed: c.Uint64("seed"),
+	}
+	var badPlacement, badMemory error
+	if c.IsSet("placement") {
+		o.Placement, badPlacement = placementOf(c)
+	}
+	if c.IsSet("table") {
+		o.TableName = c.String("table")
+	}
+	o.MaxMemory, badMemory = maxMemory(c)
+	if err := errors.Join(badPlacement, badMemory,
+		flagRange(c, "m", 1, tables.MaxMN), flagRange(c, "n", 1, tables.MaxMN), flagRange(c, "workers", 1, codegen.MaxWorkers),
+		flagExcludes(c, "cluster", "dead", "slow"), flagExcludes(c, "code", "table", "survive", "placement"),
+	); err != nil {
+		return o, err
+	}
+	if c.IsSet("slowdown") && o.Slowdown == 0 {
+		return o, usagef("--slowdown must be at least 1")
+	}
+	if c.IsSet("speculation") {
+		if parts := speculationFlag.FindStringSubmatch(c.String("speculation")); parts != nil {
+			percent, _ := strconv.ParseFloat(parts[1], 64) // the pattern admits only numbers
+			o.SpeculateShare = percent / 100
+			o.SpeculateFactor, _ = strconv.ParseFloat(parts[2], 64)
+		}
+		if o.SpeculateShare == 0 || o.SpeculateShare > 1 || o.SpeculateFactor < 1 {
+			return o, usagef("--speculation is %q, but must be a percentage and a factor of at least 1, such as 75:1.5 or 90:3", c.String("speculation"))
+		}
+	}
+	if c.IsSet("code") {
+		code, err := codegen.Read(c.String("code"))
+		if err != nil {
+			return o, err
+		}
+		o.Code = &code
+	}
+	if err := o.Validate(); err != nil {
+		return o, usageError{err}
+	}
+	return o, nil
+}

@@ -1,0 +1,22 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/sparsecode/sparsecode/internal/kernel"
+)
+
+// release is set by the release script. Other builds take their version from
+// what the go command records.
+var release string
+
+func version() string {
+	recorded := "unknown"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		recorded = cmp.Or(info.Main.Version, recorded)
+	}
+	return fmt.Sprintf("%s (%s %s/%s, %s kernel)", cmp.Or(release, recorded), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel.InstructionSet())
+}
