@@ -99,3 +99,12 @@ func readSecurity(c *cli.Context) (token string, err error) {
 	}
 	return token, nil
 }
+
+// noArguments replaces register's check, which would quote a stray argument:
+// here that is likely to be a URL, perhaps with a secret in it.
+func noArguments(c *cli.Context, flag string) error {
+	if c.NArg() > 0 {
+		return usagef("%s takes no arguments; give the address as %s", c.Command.Name, flag)
+	}
+	return nil
+}

@@ -39,10 +39,10 @@ type Link struct {
 	stop       context.CancelFunc
 	loops      sync.WaitGroup
 
-	now        atomic.Int64 // see Now
-	resumed    atomic.Int64 // the Now at which the connection last came back
-	quiet      atomic.Int64 // for how long nothing at all has arrived
-	fatal      atomic.Pointer[error]
+	now     atomic.Int64 // see Now
+	resumed atomic.Int64 // the Now at which the connection last came back
+	quiet   atomic.Int64 // for how long nothing at all has arrived
+	fatal   atomic.Pointer[error]
 }
 
 // Dial connects to the broker.

@@ -1,0 +1,149 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/link"
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/wire"
+)
+
+// maxTasks is how many tasks, of as many jobs, may wait at one worker.
+const maxTasks = 256
+
+// Worker does tasks for any master at its broker. It does one at a time, from
+// the first input to the last byte of the result, which bounds its memory.
+type Worker struct {
+	link     *link.Link
+	id, name string
+	limits   Limits
+	messages chan *nats.Msg
+
+	tasks   map[string]*assignment // used only by Serve's goroutine
+	running sync.WaitGroup
+	turn    chan struct{} // holds an element while a task has the worker
+	cache   *cache        // used only by that task
+}
+
+// Join logs in to the broker as a worker. ctx bounds only this call. Masters do
+// not see the worker until [Worker.Serve], which the caller must call next.
+func Join(ctx context.Context, o Options, limits Limits) (*Worker, error) {
+	limits, err := limits.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	l, err := link.Dial(ctx, link.Options(o))
+	if err != nil {
+		return nil, err
+	}
+	host, _ := os.Hostname() // the name is only for people
+	w := &Worker{
+		link: l, id: wire.NewID(), name: fmt.Sprintf("%s/%d", host, os.Getpid()), limits: limits,
+		messages: make(chan *nats.Msg, 4*maxTasks), tasks: map[string]*assignment{},
+		turn: make(chan struct{}, 1), cache: newCache(max(limits.Cache, 0)),
+	}
+	for _, subject := range []string{wire.Orders(w.id, "*"), wire.RollCall} {
+		if _, err := l.Receive(subject, w.messages); err != nil {
+			l.Close()
+			return nil, err
+		}
+	}
+	return w, nil
+}
+
+// Name returns what masters call the worker in messages: its host and process id.
+func (w *Worker) Name() string { return w.name }
+
+// Limits returns the limits in force, with defaults filled in.
+func (w *Worker) Limits() Limits { return w.limits }
+
+// Serve does tasks until ctx ends, and then leaves the cluster and returns nil.
+// It waits out a broker that is down, for however long, and fails only if the
+// broker turns it away.
+func (w *Worker) Serve(ctx context.Context) error {
+	defer w.link.Close()
+	defer w.running.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	w.hello(false)
+	defer w.hello(true)
+	beat := time.NewTicker(link.Beat)
+	defer beat.Stop()
+	for w.link.Fatal() == nil {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-beat.C:
+			w.hello(false)
+			w.releaseOrphans()
+		case m := <-w.messages:
+			w.handle(ctx, m)
+		}
+	}
+	return w.link.Fatal()
+}
+
+func (w *Worker) hello(leaving bool) {
+	w.link.Send(wire.Alive(w.id), "", wire.Encode(wire.Hello{Name: wire.Text(w.name), Leaving: leaving}))
+}
+
+func (w *Worker) handle(ctx context.Context, m *nats.Msg) {
+	id := wire.ID(m.Subject)
+	switch a := w.tasks[id]; {
+	case m.Subject == wire.RollCall:
+		w.hello(false)
+	case m.Reply == "":
+		if _, err := wire.Decode[wire.Release](m.Data); err == nil {
+			w.release(id)
+		}
+	case a != nil:
+		a.wanted = w.link.Now()
+		a.report(func(*wire.Status) {})
+	default:
+		w.accept(ctx, id, m)
+	}
+}
+
+func (w *Worker) accept(ctx context.Context, id string, m *nats.Msg) {
+	order, err := wire.Decode[wire.Order](m.Data)
+	a := &assignment{Worker: w, task: id, order: order, reply: m.Reply, wanted: w.link.Now()}
+	switch {
+	case errors.Is(err, wire.ErrCorrupt): // it will be repeated
+	case errors.Is(err, wire.ErrIncompatible):
+		a.fail(fmt.Errorf("the master is %w", err))
+	case err != nil:
+		a.fail(fmt.Errorf("the task is invalid: %w", err))
+	case len(w.tasks) >= maxTasks:
+		a.fail(fmt.Errorf("%d tasks are waiting already", maxTasks))
+	default:
+		ctx, a.stop = context.WithCancel(ctx)
+		w.tasks[id] = a
+		w.running.Go(func() {
+			if err := a.run(ctx); err != nil && ctx.Err() == nil {
+				a.fail(err)
+			}
+		})
+	}
+}
+
+func (w *Worker) release(id string) {
+	if a := w.tasks[id]; a != nil {
+		a.stop()
+		delete(w.tasks, id)
+	}
+}
+
+// releaseOrphans ends the tasks whose masters have stopped asking for them.
+func (w *Worker) releaseOrphans() {
+	for id, a := range w.tasks {
+		if w.link.Silent(a.wanted) || w.link.Err() != nil {
+			w.release(id)
+		}
+	}
+}
