@@ -3,11 +3,15 @@ package optimizer
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/sparsecode/sparsecode/tables"
 )
 
-const maxGrid = 100_000
+const (
+	maxGrid = 100_000
+	maxC    = 1_000_000
+)
 
 // ErrInfeasible is wrapped by the error for constraints that no table meets.
 // That error names the constraint and says what is possible.
@@ -47,10 +51,10 @@ func (pr Problem) Validate() error {
 		return err
 	}
 	switch mostB := max(2, pr.MN); {
-	case !(pr.C >= 0 && pr.C <= 1e6):
-		return fmt.Errorf("c is %v, but must be from 0 to 1000000", pr.C)
-	case !(pr.C0 >= 0 && pr.C0 <= 1e6):
-		return fmt.Errorf("c0 is %v, but must be from 0 to 1000000", pr.C0)
+	case !(pr.C >= 0 && pr.C <= maxC):
+		return fmt.Errorf("c is %v, but must be from 0 to %d", pr.C, maxC)
+	case !(pr.C0 >= 0) || math.IsInf(pr.C0, 1):
+		return fmt.Errorf("c0 is %v, but must be finite and not negative", pr.C0)
 	case !(pr.B >= 0 && pr.B <= float64(mostB)):
 		return fmt.Errorf("b is %v, but must be from 0 to %d", pr.B, mostB)
 	case pr.Grid < 1 || pr.Grid > maxGrid:

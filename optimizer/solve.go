@@ -7,10 +7,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sparsecode/sparsecode/matching"
 	"github.com/sparsecode/sparsecode/tables"
 )
 
-// lossGap is how close the cuts come to the optimum, in the units of [greedy].
+// lossGap is how close the cuts come to the optimum, in the units of [solver.greedyLoss].
 const lossGap = 1e-10
 
 // Solve returns the default table: that of [Problem.ForDegree] for an average
@@ -73,7 +76,6 @@ func (pr Problem) ForDegree(ctx context.Context, averageDegree float64) (tables.
 // solver holds what all programs on one feasible Problem share.
 type solver struct {
 	*peeling
-	greedy   greedy
 	degree   row
 	sparsest []float64 // of least average degree under the peeling constraint alone
 }
@@ -83,7 +85,7 @@ func newSolver(ctx context.Context, pr Problem) (*solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &solver{peeling: c, greedy: newGreedy(pr.MN, pr.degrees()), degree: degreeRow(pr.degrees())}
+	s := &solver{peeling: c, degree: degreeRow(pr.degrees())}
 	r := relaxation{peeling: c, costs: newPool(s.degree)}
 	if s.sparsest, err = r.solve(ctx, noCuts); errors.Is(err, errNoTable) {
 		more := "raise c or b, or lower c0"
@@ -99,7 +101,7 @@ func newSolver(ctx context.Context, pr Problem) (*solver, error) {
 func (s *solver) cheapest(ctx context.Context, bound float64) ([]float64, error) {
 	r := relaxation{peeling: s.peeling, costs: newPool(s.degree)}
 	return r.solve(ctx, func(p []float64) bool {
-		loss, tangent := s.greedy.tangent(p)
+		loss, tangent := s.greedyLoss(p)
 		if loss > bound {
 			// Cuts close in from outside, so they aim a little past the bound.
 			r.limits.add(tangent.plus(lossGap - bound))
@@ -111,14 +113,11 @@ func (s *solver) cheapest(ctx context.Context, bound float64) ([]float64, error)
 // likeliest minimizes the greedy loss, for an average degree of at most budget.
 // The budget must allow s.sparsest.
 func (s *solver) likeliest(ctx context.Context, budget float64) ([]float64, error) {
-	r := relaxation{peeling: s.peeling}
-	if budget < float64(len(s.degree)) {
-		r.limits = newPool(s.degree.plus(-budget))
-	}
-	_, first := s.greedy.tangent(s.sparsest)
+	r := relaxation{peeling: s.peeling, limits: s.within(budget)}
+	_, first := s.greedyLoss(s.sparsest)
 	r.costs.add(first)
 	p, err := r.solve(ctx, func(p []float64) bool {
-		loss, tangent := s.greedy.tangent(p)
+		loss, tangent := s.greedyLoss(p)
 		open := loss > r.costs.largest(p)+lossGap
 		if open {
 			r.costs.add(tangent)
@@ -131,9 +130,23 @@ func (s *solver) likeliest(ctx context.Context, budget float64) ([]float64, erro
 	return p, err
 }
 
+// within returns the limit that the average degree is at most budget.
+func (s *solver) within(budget float64) pool {
+	return newPool(s.degree.plus(-min(budget, float64(len(s.degree)+1))))
+}
+
+// greedyLoss returns −ln(greedy matching probability)/mn, a convex function of
+// p, and its tangent there. Dividing by mn keeps the rows of the LP near 1.
+func (s *solver) greedyLoss(p []float64) (float64, row) {
+	value, gradient, _ := matching.LogGreedy(tables.Table{MN: s.MN, P: p}) // minimax gives only valid tables
+	loss, slope := -value/float64(s.MN), row(gradient)
+	floats.Scale(-1/float64(s.MN), slope)
+	return loss, slope.plus(loss - slope.at(p))
+}
+
 // probability returns the chance that greedy matching succeeds.
 func (s *solver) probability(p []float64) float64 {
-	loss, _ := s.greedy.tangent(p)
+	loss, _ := s.greedyLoss(p)
 	return math.Exp(-loss * float64(s.MN))
 }
 

@@ -10,18 +10,11 @@ import (
 // columns says where the values stand in a row. mn is −1 if it is absent.
 type columns struct{ degree, probability, mn, count int }
 
-// parseCSV reads rows of degree and probability. Rows of text before the first
-// row of numbers are titles or the header; after it, they are errors.
+// parseCSV reads rows of degree and probability.
 func parseCSV(text string, mn int) (Table, error) {
-	at := columns{degree: 0, probability: 1, mn: -1, count: 2}
+	at, body := findBody(splitRecords(text))
 	var entries []entry
-	for _, r := range splitRecords(text) {
-		if len(entries) == 0 && !r.looksNumeric() {
-			if named, ok := readHeader(r.cells); ok {
-				at = named
-			}
-			continue
-		}
+	for _, r := range body {
 		e, err := at.read(r)
 		if err != nil {
 			return Table{}, err
@@ -32,6 +25,24 @@ func parseCSV(text string, mn int) (Table, error) {
 		return Table{}, errors.New(`found no table: expected rows of degree and probability, or JSON such as {"mn": 4, "p": [0.25, 0.75]}`)
 	}
 	return gather(entries, mn)
+}
+
+// findBody returns the rows after a header that names the columns, or else those
+// from the first row of numbers on. What comes before is a title.
+func findBody(records []record) (columns, []record) {
+	first := slices.IndexFunc(records, record.looksNumeric)
+	for i, r := range records {
+		if at, ok := readHeader(r.cells); ok {
+			return at, records[i+1:]
+		}
+		if r.allNumbers() {
+			break
+		}
+	}
+	if first < 0 {
+		return columns{}, nil
+	}
+	return columns{degree: 0, probability: 1, mn: -1, count: 2}, records[first:]
 }
 
 // readHeader finds the columns by their names.

@@ -3,6 +3,7 @@ package tables
 import (
 	"encoding/csv"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,6 +20,9 @@ func splitRecords(text string) []record {
 	var records []record
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
+		if strings.Trim(line, "|:-=+ \t") == "" {
+			continue // a rule, as under a Markdown header
+		}
 		cells := splitCells(strings.TrimSpace(line))
 		for len(cells) > 0 && cells[len(cells)-1] == "" {
 			cells = cells[:len(cells)-1]
@@ -30,16 +34,18 @@ func splitRecords(text string) []record {
 	return records
 }
 
+var quoted = regexp.MustCompile(`"[^"]*"`)
+
 // splitCells cuts a line at its separator. A comma is one only if nothing else
 // is, since it may be a decimal comma.
 func splitCells(line string) []string {
-	separator := ','
-	if i := strings.IndexAny(line, ";|"); i >= 0 {
-		separator = rune(line[i])
-	} else if line == "" || blankSeparated(line) {
-		return strings.Fields(strings.ReplaceAll(line, `"`, ""))
-	} else if strings.Contains(line, "\t") && !strings.Contains(line, ",\t") {
+	separator, bare := ',', quoted.ReplaceAllString(line, "x")
+	if i := strings.IndexAny(bare, ";|"); i >= 0 {
+		separator = rune(bare[i])
+	} else if strings.Contains(bare, "\t") && !strings.Contains(bare, ",\t") {
 		separator = '\t'
+	} else if blankSeparated(bare) {
+		return strings.Fields(strings.ReplaceAll(line, `"`, ""))
 	}
 	r := csv.NewReader(strings.NewReader(line))
 	r.Comma, r.LazyQuotes, r.TrimLeadingSpace = separator, true, true
@@ -61,15 +67,18 @@ func blankSeparated(line string) bool {
 }
 
 // looksNumeric reports whether a row is data, if perhaps mistyped, and not a
-// title such as "Table 4" or "16 blocks".
+// title such as "Table 4".
 func (r record) looksNumeric() bool {
-	last := r.cells[len(r.cells)-1]
 	_, startsWithNumber := parseNumber(r.cells[0])
-	x, endsWithNumber := parseNumber(last)
-	if startsWithNumber {
-		return endsWithNumber || len(r.cells) == 2 && strings.ContainsAny(last, "0123456789")
-	}
-	return len(r.cells) == 2 && endsWithNumber && x > 0 && x < 1
+	x, endsWithNumber := parseNumber(r.cells[len(r.cells)-1])
+	return startsWithNumber || len(r.cells) == 2 && endsWithNumber && x > 0 && x < 1
+}
+
+func (r record) allNumbers() bool {
+	return !slices.ContainsFunc(r.cells, func(cell string) bool {
+		_, ok := parseNumber(cell)
+		return !ok
+	})
 }
 
 // parseNumber reads 0.25, 0,25, 25% or 1/4.

@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-	"gonum.org/v1/gonum/floats"
 )
 
 const maxFileSize = 1 << 20
@@ -84,7 +83,7 @@ func accept(t Table, mn int) (Table, error) {
 		return Table{}, fmt.Errorf("the table is for mn = %d blocks, but m·n = %d is needed", t.MN, mn)
 	}
 	t.P = trimmed(t.P)
-	if math.Abs(floats.SumCompensated(t.P)-1) > 1e-12 {
+	if t.Validate() != nil { // a valid table keeps every bit
 		normalize(t.P)
 	}
 	return t, nil

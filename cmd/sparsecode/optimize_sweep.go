@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/atomicfile"
+	"github.com/sparsecode/sparsecode/internal/frontier"
+	"github.com/sparsecode/sparsecode/optimizer"
+)
+
+func runSweep(c *cli.Context, pr optimizer.Problem) error {
+	plot, trials := c.String("plot"), c.Int("trials")
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(plot), "."))
+	if c.IsSet("plot") && format != "svg" && format != "png" {
+		return usagef("--plot is %q, but must end in .svg or .png", plot)
+	}
+	if c.IsSet("trials") && (trials < codegen.MinTrials || trials > codegen.MaxTrials) {
+		return usagef("--trials is %d, but must be from %d to %d", trials, codegen.MinTrials, codegen.MaxTrials)
+	}
+	bar := newProgress("sweeping")
+	f, err := frontier.Sweep(c.Context, pr, trials, c.Uint64("seed"), bar.update)
+	bar.close()
+	if err != nil {
+		return err
+	}
+	if plot != "" {
+		if err := atomicfile.Write(c.Context, plot, func(w io.Writer) error { return f.Plot(w, format) }); err != nil {
+			return err
+		}
+	}
+	return saveAndShow(c, f, func(w io.Writer) {
+		printFrontier(w, f)
+		if plot != "" {
+			fmt.Fprintln(w, "Wrote", plot)
+		}
+	})
+}
+
+func printFrontier(w io.Writer, f frontier.Frontier) {
+	fmt.Fprintf(w, "mn = %d, tasks drawn at random\n\n%-9s  %14s  %18s  %15s\n", f.MN, "table", "average degree", "recovery threshold", "rooting steps")
+	for _, p := range slices.Concat(f.Optimized, f.Named) {
+		threshold := fmt.Sprintf("%.3f", p.Threshold)
+		if p.ThresholdMargin > 0 {
+			threshold = fmt.Sprintf("%.1f ± %.1f", p.Threshold, p.ThresholdMargin)
+		}
+		fmt.Fprintf(w, "%-9s  %14.3f  %18s  %8.2f ± %.2f\n", p.Name, p.AverageDegree, threshold, p.RootingSteps, p.RootingMargin)
+	}
+	fmt.Fprintf(w, "\nThresholds are %s. Rooting steps are simulated (%d trials, %s rule); ± is a 95%% interval.\n", f.ThresholdMethod, f.Trials, f.Rooting)
+}
