@@ -50,7 +50,7 @@ func (c Code) hyperplane(size int, b *budget) ([]int, error) {
 func (c Code) addCost() float64 {
 	mn := float64(c.MN)
 	if c.Field == Real {
-		return 100 + 15*mn + mn*mn/8
+		return 150 + 25*mn + mn*mn/5
 	}
 	return 50 + 10*mn + mn*mn/64
 }

@@ -17,7 +17,8 @@ const (
 	// RootLookahead takes the block that lets peeling run furthest.
 	RootLookahead Rooting = "lookahead"
 
-	// DefaultRooting is the rule whose plans have the fewest steps on average.
+	// DefaultRooting is the rule whose plans have the fewest steps on average,
+	// from about 9 blocks up. Below that RootConnected is as good.
 	DefaultRooting = RootLookahead
 )
 

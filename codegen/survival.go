@@ -56,6 +56,7 @@ func survives(ctx context.Context, c Code, effort float64) (Survival, error) {
 func (s *Survival) offer(defeat []int) {
 	if len(defeat) < len(s.Defeat) {
 		s.Defeat = slices.Sorted(slices.Values(defeat))
+		s.Stragglers = min(s.Stragglers, len(defeat)-1) // in the reals, borderline ranks can disagree
 	}
 }
 
@@ -99,21 +100,20 @@ func (s *Survival) search(c Code, b *budget) error {
 func (s *Survival) countBases(c Code, b *budget) error {
 	rest := slices.Clone(c.Tasks)
 	for bases := 1; len(rest) >= c.MN && !s.Exact(); bases++ {
-		basis, unused := newSpan(c.MN, c.Field), rest[:0]
-		for _, t := range rest {
-			if basis.rank() < c.MN {
-				if err := b.spend(c.addCost()); err != nil {
-					return err
-				}
+		basis := newSpan(c.MN, c.Field)
+		for tries := len(rest); tries > 0 && basis.rank() < c.MN; tries-- {
+			if err := b.spend(c.addCost()); err != nil {
+				return err
 			}
-			if !basis.add(t) {
-				unused = append(unused, t)
+			if !basis.add(rest[0]) {
+				rest = append(rest, rest[0])
 			}
+			rest = rest[1:]
 		}
 		if basis.rank() < c.MN {
 			break
 		}
-		rest, s.Stragglers = unused, bases-1
+		s.Stragglers = bases - 1
 	}
 	return nil
 }

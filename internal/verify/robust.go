@@ -43,18 +43,22 @@ func (r row) fitRobust(ctx context.Context, seed uint64) (Fit, error) {
 	}}, nil
 }
 
-// closestRobust searches c up to 2 and δ below 1, in steps of 0.01, for the
-// average degree and exact threshold nearest to the target, each measured in its
+// closestRobust searches c up to 2 and δ from 0.0001 to 0.99 for the average
+// degree and exact threshold nearest to the target, each measured in its
 // tolerance. The degree is cheap, so it orders the search and ends it early.
 func closestRobust(ctx context.Context, mn int, target figures) (tables.Table, error) {
 	type candidate struct {
 		table tables.Table
 		miss  float64
 	}
+	var deltas []float64
+	for i := 1.0; i < 100; i++ {
+		deltas = append(deltas, i/100, i/10_000)
+	}
 	var candidates []candidate
 	for c := 1.0; c <= 200; c++ {
-		for delta := 1.0; delta < 100; delta++ {
-			t, err := tables.Robust(mn, c/100, delta/100)
+		for _, delta := range deltas {
+			t, err := tables.Robust(mn, c/100, delta)
 			if err != nil {
 				return tables.Table{}, err
 			}
