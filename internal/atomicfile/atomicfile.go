@@ -49,7 +49,7 @@ func write(ctx context.Context, path string, fill func(io.Writer) error) error {
 	if exists {
 		_ = f.Chmod(old.Mode().Perm()) // not every file system has modes
 	}
-	if err = fill(cancellable{ctx, f}); err == nil {
+	if err = fill(cancellable{ctx, &eager{file: f}}); err == nil {
 		err = f.Sync()
 	}
 	if err := errors.Join(err, f.Close()); err != nil {
@@ -71,4 +71,22 @@ func (c cancellable) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	return c.w.Write(p)
+}
+
+// eager sends a file to the disk while it grows, which leaves the final Sync
+// little to wait for.
+type eager struct {
+	file          *os.File
+	written, sent int64
+}
+
+func (e *eager) Write(p []byte) (int, error) {
+	n, err := e.file.Write(p)
+	if e.written += int64(n); e.written-e.sent >= 4<<20 {
+		const page = 64 << 10 // a partial one would be written twice
+		end := e.written / page * page
+		startWriteback(e.file, e.sent, end-e.sent)
+		e.sent = end
+	}
+	return n, err
 }

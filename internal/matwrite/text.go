@@ -3,7 +3,6 @@ package matwrite
 import (
 	"fmt"
 	"io"
-	"math"
 	"sort"
 	"strconv"
 	"strings"
@@ -101,19 +100,4 @@ func (t textFormat) appendEntries(text []byte, m *csr.Matrix, p, end int) []byte
 		}
 	}
 	return text
-}
-
-// appendValue writes the fewest digits that read back as v.
-func appendValue(text []byte, v float64) []byte {
-	switch size := math.Abs(v); {
-	case size >= 1 && size < 1e15 && float64(int64(v)) == v:
-		return strconv.AppendInt(text, int64(v), 10)
-	case size <= math.MaxFloat64:
-		return strconv.AppendFloat(text, v, 'g', -1, 64)
-	case v > 0:
-		return append(text, "inf"...)
-	case v < 0:
-		return append(text, "-inf"...)
-	}
-	return append(text, "nan"...)
 }
