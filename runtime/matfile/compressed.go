@@ -8,7 +8,6 @@ import (
 	"io"
 	"regexp"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/sparsecode/sparsecode/internal/csr"
@@ -17,7 +16,7 @@ import (
 
 type compression struct {
 	name string
-	open func(io.Reader) (io.ReadCloser, error)
+	open func(*bufio.Reader) (io.ReadCloser, error)
 }
 
 // largestWindow is the most history that zstd data may ask for: as much as the
@@ -31,9 +30,9 @@ func compressionOf(head []byte) *compression {
 	case len(head) < 4:
 		return nil
 	case string(head[:2]) == "\x1f\x8b":
-		return &compression{"gzip", func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }}
+		return &compression{"gzip", openGzip}
 	case string(head[:4]) == "\x28\xb5\x2f\xfd", head[0]>>4 == 5 && string(head[1:4]) == "\x2a\x4d\x18": // a frame, or a skippable one
-		return &compression{"zstd", func(r io.Reader) (io.ReadCloser, error) {
+		return &compression{"zstd", func(r *bufio.Reader) (io.ReadCloser, error) {
 			d, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(largestWindow))
 			if err != nil {
 				return nil, err
@@ -41,12 +40,12 @@ func compressionOf(head []byte) *compression {
 			return d.IOReadCloser(), nil
 		}}
 	case bzip2Magic.Match(head):
-		return &compression{"bzip2", func(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }}
+		return &compression{"bzip2", func(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }}
 	}
 	return nil
 }
 
-func (f *file) readCompressed(src io.Reader, c *compression) (*csr.Matrix, error) {
+func (f *file) readCompressed(src *bufio.Reader, c *compression) (*csr.Matrix, error) {
 	r, err := c.open(src)
 	if err != nil {
 		return nil, damaged(c.name, err)
@@ -77,6 +76,8 @@ func damaged(kind string, err error) error {
 	switch {
 	case errors.As(err, &layerError{}):
 		return err
+	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return layerError{fmt.Errorf("the zstd data is damaged, or needs a window past the limit of %d MiB; pipe zstdcat --long=31 to -", largestWindow>>20)}
 	case errors.Is(err, io.ErrUnexpectedEOF), err == io.EOF:
 		return layerError{fmt.Errorf("the %s data is cut short; download or copy it again", kind)}
 	}
@@ -120,11 +121,9 @@ func (e *expansion) check() error {
 	if e.n > limit {
 		return layerError{fmt.Errorf("the %s data expands past the limit of %s (--max-memory)", e.kind, mem.Format(limit))}
 	}
-	if e.n >= enoughToJudge && in.size > 0 {
-		if whole := float64(e.n) / in.fraction(); whole > float64(limit) && whole > suspectRatio*float64(in.size) {
-			return layerError{fmt.Errorf("at its rate so far the %s data expands to %s, past the limit of %s (--max-memory)",
-				e.kind, mem.Format(int64(min(whole, 1<<62))), mem.Format(limit))}
-		}
+	if ratio := e.n / in.consumed(); e.n >= enoughToJudge && ratio > suspectRatio && in.longerThan(limit/ratio) {
+		return layerError{fmt.Errorf("the %s data has expanded %d-fold so far, and at that rate expands past the limit of %s (--max-memory)",
+			e.kind, ratio, mem.Format(limit))}
 	}
 	return e.file.ctx.Err()
 }

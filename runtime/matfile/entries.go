@@ -66,6 +66,7 @@ type entries struct {
 
 	above, below         bool // the triangles that a symmetric file has used
 	rounded, oddDiagonal sighting
+	valueless            sighting // triplets that have only their ids
 }
 
 // put adds an entry, counted from 0, and its mirror image if it has one.
@@ -110,6 +111,7 @@ func (e *entries) take(chunk *entries) {
 	e.above, e.below = e.above || chunk.above, e.below || chunk.below
 	e.rounded.take(&chunk.rounded)
 	e.oddDiagonal.take(&chunk.oddDiagonal)
+	e.valueless.take(&chunk.valueless)
 }
 
 // checkRoom fails if the work is cancelled, or if n entries do not fit.
@@ -158,6 +160,9 @@ func (f *file) finish(e *entries, rows, cols int) (*csr.Matrix, error) {
 	if s := e.oddDiagonal; s.count > 0 {
 		want := map[symmetry]string{skewSymmetric: "zero", hermitian: "real"}[e.symmetry]
 		f.warn(s.line, "the diagonal of a %s matrix should be %s; this entry is kept as written%s", e.symmetry, want, s.others())
+	}
+	if s := e.valueless; s.count > 0 {
+		f.warn(s.line, "this entry has no value and was read as 1%s", s.others())
 	}
 	if f.info.Format != formatEdgeList && f.info.Format != formatTriplets {
 		f.warnUnused(rows, cols)

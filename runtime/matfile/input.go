@@ -2,6 +2,7 @@ package matfile
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"io"
 )
@@ -15,6 +16,7 @@ type input struct {
 	random   io.ReaderAt   // nil for a pipe
 	size     int64         // -1 for a pipe
 	done     int64
+	ahead    bytes.Buffer // read from a pipe, but not yet passed on
 	err      error
 	progress func(done, total int64)
 }
@@ -36,6 +38,11 @@ func newInput(ctx context.Context, src io.Reader, progress func(done, total int6
 }
 
 func (in *input) Read(p []byte) (n int, err error) {
+	if in.ahead.Len() > 0 {
+		n, _ = in.ahead.Read(p)
+		in.advance(n)
+		return n, nil
+	}
 	if in.err == nil {
 		in.err = in.ctx.Err()
 	}
@@ -62,11 +69,18 @@ func (in *input) advance(n int) {
 	}
 }
 
-// fraction returns the share of the input that has been consumed, or 1 if its
-// size is unknown.
-func (in *input) fraction() float64 {
-	if in.size <= 0 {
-		return 1
+// consumed returns the number of bytes that have been used, or 1 if none has.
+func (in *input) consumed() int64 { return max(in.done-int64(in.buffered.Buffered()), 1) }
+
+// longerThan reports whether the whole input has more than n bytes. A pipe is
+// read that far ahead to find out.
+func (in *input) longerThan(n int64) bool {
+	if in.size >= 0 {
+		return in.size > n
 	}
-	return float64(max(in.done-int64(in.buffered.Buffered()), 1)) / float64(in.size)
+	known := func() int64 { return in.done + int64(in.ahead.Len()) }
+	if in.err == nil && known() <= n {
+		_, in.err = io.CopyN(&in.ahead, in.src, n+1-known())
+	}
+	return known() > n
 }

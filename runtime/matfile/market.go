@@ -68,7 +68,7 @@ func (h *marketHeader) indices() int {
 	return 2
 }
 
-// parseUsualLine takes a valid "row column value" with single blanks in one
+// parseUsualLine takes a valid "row column [value]" with single blanks in one
 // pass. It leaves every other line, and every error, to parseLine.
 func (h *marketHeader) parseUsualLine(c *chunk, line int, text []byte) bool {
 	row, text := number.LeadingDigits(text)
@@ -76,21 +76,25 @@ func (h *marketHeader) parseUsualLine(c *chunk, line int, text []byte) bool {
 		return false
 	}
 	col, text := number.LeadingDigits(text[1:])
-	if col < 1 || col > h.cols || len(text) < 2 || text[0] != ' ' {
+	if col < 1 || col > h.cols {
 		return false
 	}
-	if text = text[1:]; text[len(text)-1] == '\r' {
-		text = text[:len(text)-1]
+	if n := len(text); n > 0 && text[n-1] == '\r' {
+		text = text[:n-1]
 	}
-	v, ok := number.Short(text)
-	if ok = ok && !number.Rounded(text, v); ok {
+	v, ok := 1.0, h.values == 0 && len(text) == 0
+	if h.values == 1 && len(text) > 1 && text[0] == ' ' {
+		v, ok = number.Short(text[1:])
+		ok = ok && !number.Rounded(text[1:], v)
+	}
+	if ok {
 		c.put(line, row-1, col-1, complex(v, 0))
 	}
 	return ok
 }
 
 func (h *marketHeader) parseLine(c *chunk, line int, text []byte) error {
-	if h.values == 1 && h.indices() == 2 && h.parseUsualLine(c, line, text) {
+	if h.values < 2 && h.indices() == 2 && h.parseUsualLine(c, line, text) {
 		return nil
 	}
 	c.fields = words(c.fields[:0], text)

@@ -33,7 +33,7 @@ type Layout string
 // The layouts.
 const (
 	Edges    Layout = "edges"    // row, column; every value is 1; further columns are ignored
-	Triplets Layout = "triplets" // row, column, value; further columns are ignored
+	Triplets Layout = "triplets" // row, column, value (1 if absent); further columns are ignored
 	Dense    Layout = "dense"    // each line is a row of the matrix
 )
 

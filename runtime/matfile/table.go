@@ -48,8 +48,12 @@ func (t *table) split(c *chunk, text []byte) ([][]byte, error) {
 	c.fields = splitFields(c.fields[:0], text, t.separator)
 	n := len(c.fields)
 	if n > 0 && (n < t.fewest || n > t.most) {
-		return nil, fmt.Errorf("expected %s separated by %s, but found %d in %s",
-			count(min(max(n, t.fewest), t.most), "field", "fields"), separatorNames[t.separator], n, quote(bytes.TrimSpace(text)))
+		hint := ""
+		if ids := max(t.roles.row, t.roles.col) + 1; !t.dense && t.roles.imag < 0 && min(n, t.fewest) == ids {
+			hint = "; --layout triplets takes 1 where a value is absent, and --layout edges everywhere"
+		}
+		return nil, fmt.Errorf("expected %s separated by %s, but found %d in %s%s",
+			count(min(max(n, t.fewest), t.most), "field", "fields"), separatorNames[t.separator], n, quote(bytes.TrimSpace(text)), hint)
 	}
 	return c.fields, nil
 }
@@ -165,7 +169,9 @@ func (t *table) parseEntry(c *chunk, line int, text []byte) error {
 	}
 	part := [2]float64{1, 0}
 	for k, column := range [2]int{t.roles.real, t.roles.imag} {
-		if column >= 0 {
+		if column >= len(fields) {
+			c.valueless.see(line, nil)
+		} else if column >= 0 {
 			if part[k], err = t.value(c, line, column); err != nil {
 				return err
 			}
@@ -184,7 +190,9 @@ func (t *table) id(field []byte, what string, size int) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		n, ok = number.Whole(text)
+		if n, ok = number.Whole(text); ok && t.plainIDs && t.notation.mayGroup(field) {
+			return 0, fmt.Errorf("the %s id %s could be %d or %d; say --decimal point or --decimal comma, and the other mark may group thousands", what, quote(field), n, 1000*n)
+		}
 	}
 	switch {
 	case !ok || n < 0 || n == math.MaxInt && t.base == 0:

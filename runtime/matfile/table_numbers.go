@@ -13,6 +13,7 @@ import (
 type notation struct {
 	mark    byte // the decimal mark: a point or a comma
 	grouped bool // the other of the two separates thousands
+	assumed bool // nothing in the sample or the options shows the mark
 }
 
 // groupMarks are what people put between thousands.
@@ -45,6 +46,13 @@ func (n notation) plain(field []byte) ([]byte, error) {
 		field[bytes.IndexByte(field, ',')] = '.'
 	}
 	return field, nil
+}
+
+// mayGroup reports whether the decimal mark of a field such as 3.000 could just
+// as well separate thousands.
+func (n notation) mayGroup(field []byte) bool {
+	_, separator, rest, ok := splitThousands(field)
+	return n.assumed && ok && len(rest) == 0 && separator[0] == n.mark
 }
 
 // splitThousands cuts 1,234.567 into 1,234 and .567, and names the comma.
@@ -97,8 +105,9 @@ func guessNotation(rows []tableRow, separator byte) notation {
 			}
 		}
 	}
-	if lead := votes[','] - votes['.']; lead > 0 || lead == 0 && separator == ';' {
-		return notation{',', grouped}
+	lead := votes[','] - votes['.']
+	if lead > 0 || lead == 0 && separator == ';' {
+		return notation{',', grouped, lead == 0}
 	}
-	return notation{'.', grouped}
+	return notation{'.', grouped, lead == 0}
 }

@@ -23,6 +23,7 @@ type table struct {
 	fewest, most int
 
 	base       int  // the first id
+	plainIDs   bool // the sample has ids without decimals, so 3.000 is not just a format
 	shaped     bool // by an option or a comment, not by the largest id
 	rows, cols int
 }
@@ -31,7 +32,7 @@ type table struct {
 func (f *file) planTable(s sample, head []byte) (*table, error) {
 	t := &table{separator: s.separator, notation: guessNotation(s.data, s.separator), fewest: s.width, most: s.width}
 	if f.Decimal != 0 {
-		t.notation = notation{byte(f.Decimal), true}
+		t.notation = notation{mark: byte(f.Decimal), grouped: true}
 	}
 	header := s.header()
 	t.roles = findRoles(header.fields)
@@ -65,8 +66,32 @@ func (f *file) planTable(s sample, head []byte) (*table, error) {
 	default:
 		err = f.planUnnamed(t, s)
 	}
+	if err != nil {
+		return nil, err
+	}
+	if t.dense {
+		f.warnNumberedColumns(s.data[0])
+	} else {
+		t.planIDs(s.data, f.Layout)
+	}
 	f.describeTable(t, s, header)
-	return t, err
+	return t, nil
+}
+
+func (t *table) planIDs(data []tableRow, layout Layout) {
+	last := max(t.roles.row, t.roles.col)
+	if layout == Triplets && t.roles.imag < 0 {
+		t.fewest = last + 1
+	}
+	t.plainIDs = slices.ContainsFunc(data, func(r tableRow) bool {
+		return last < len(r.fields) && !(bytes.ContainsAny(r.fields[t.roles.row], ".,") && bytes.ContainsAny(r.fields[t.roles.col], ".,"))
+	})
+}
+
+func (f *file) warnNumberedColumns(first tableRow) {
+	if first.width > 2 && countsFromZero(first.fields) {
+		f.warn(first.line, "read as a row of the matrix, but it looks like the column numbers that pandas writes; if so, delete it or start it with #")
+	}
 }
 
 func noData(s sample, named bool) error {
@@ -119,7 +144,7 @@ func labelColumns(s sample, header tableRow) int {
 			n = min(n, k)
 		}
 	}
-	if n+1 < len(header.fields) && len(header.fields[n]) == 0 {
+	if n+1 < min(len(header.fields), s.width) && len(header.fields[n]) == 0 {
 		n++
 	}
 	return n
@@ -176,7 +201,7 @@ func (f *file) planUnnamed(t *table, s sample) error {
 	listsEntries := f.OneBased || f.Symmetric || t.shaped
 	switch mostlyIDs := 2*withIDs >= len(s.data) || len(s.data) == 1 || listsEntries; {
 	case width >= 4 && (withIDs == len(s.data) && (width == 4 || len(s.data) > 2*width) || listsEntries):
-		return lines.Errorf(line, "a table of %d columns without a header is ambiguous; say --layout dense, --layout triplets (row, column, value) or --layout edges (row, column)", width)
+		return lines.Errorf(line, "a table of %d columns, none of them named \"row\" and \"col\", is ambiguous; say --layout dense, --layout triplets (row, column, value) or --layout edges (row, column)", width)
 	case width >= 4 || width < 2 || !mostlyIDs:
 		t.dense = true
 		f.warn(line, "read as a dense table of %s, one matrix row to a line; --layout dense confirms that", count(width, "column", "columns"))

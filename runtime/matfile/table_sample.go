@@ -131,12 +131,16 @@ func (s sample) isData(r tableRow) bool {
 
 // numbersItsColumns recognizes the header ",0,1,2" that pandas writes.
 func (r tableRow) numbersItsColumns() bool {
-	for k, field := range r.fields[1:] {
+	return len(r.fields[0]) == 0 && countsFromZero(r.fields[1:])
+}
+
+func countsFromZero(fields [][]byte) bool {
+	for k, field := range fields {
 		if string(field) != strconv.Itoa(k) {
 			return false
 		}
 	}
-	return len(r.fields[0]) == 0
+	return true
 }
 
 // header returns the line that names the columns, if there is one.
