@@ -177,3 +177,24 @@ func (p *partition) of(col uint32) int {
 	}
 	return j
 }
+
+// Imbalance returns the largest block's multiplications over the mean, exactly.
+func (o Operands) Imbalance(l Layout) float64 {
+	n, parts := len(l.Cuts)-1, newPartition(l.Cuts)
+	loads := slices.Collect(slices.Chunk(make([]int, len(l.Stripes)*n), n))
+	uses := make([]int, o.Left.StoredCols()) // of each row of Right, by one block of Left
+	for i, stripes := range l.Stripes {
+		clear(uses)
+		for _, s := range stripes {
+			for _, k := range o.Left.Idx[o.Left.Ptr[s.From]:o.Left.Ptr[s.To]] {
+				uses[k]++
+			}
+		}
+		for k, times := range uses {
+			for _, col := range o.Right.Idx[o.Right.Ptr[k]:o.Right.Ptr[k+1]] {
+				loads[i][parts.of(col)] += times
+			}
+		}
+	}
+	return imbalance(loads, len(loads), func(i int) int { return i })
+}

@@ -1,0 +1,52 @@
+package split
+
+import (
+	"math"
+	"testing"
+
+	"github.com/sparsecode/sparsecode/internal/csr"
+	"github.com/sparsecode/sparsecode/internal/fixture"
+	"github.com/sparsecode/sparsecode/internal/workload"
+)
+
+func square(t *testing.T, a *csr.Matrix) Operands {
+	o, err := NewOperands(a, a, Form{}, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return o
+}
+
+func TestBalancedBlocksHaveEqualWork(t *testing.T) {
+	for name, a := range map[string]*csr.Matrix{
+		"banded":    workload.Banded(20_000, 5, 1),
+		"power law": workload.PowerLaw(20_000, 150_000, 1),
+	} {
+		o := square(t, a)
+		for _, cut := range [][2]int{{4, 4}, {3, 3}, {2, 5}, {8, 8}, {1, 4}, {4, 1}} {
+			m, n := cut[0], cut[1]
+			if got := o.Imbalance(o.Balanced(o.Survey(m*n, 0), m, n)); got > 1.3 {
+				t.Errorf("%s, %d×%d: the largest block has %.2f times the mean work", name, m, n, got)
+			}
+		}
+	}
+	// Even cuts leave a band in the 4 diagonal blocks of 16.
+	o := square(t, workload.Banded(20_000, 5, 1))
+	if got := o.Imbalance(o.Even(4, 4)); math.Abs(got-4) > 0.01 {
+		t.Errorf("even cuts of a band: imbalance %.3f, want 4", got)
+	}
+}
+
+func TestSurveyAgreesWithTheProduct(t *testing.T) {
+	for _, a := range []*csr.Matrix{workload.Random(3000, 3000, 20_000, 1), workload.Random(60, 40, 2400, 1), workload.Banded(3000, 8, 1)} {
+		work := int64(0)
+		for k := range a.StoredRows() {
+			n := int64(a.Ptr[k+1] - a.Ptr[k])
+			work += n * n
+		}
+		s, nnz := square(t, a).Survey(16, 0), int64(fixture.Naive(a, a).NNZ())
+		if s.Work != work || 2*s.NNZ < nnz || s.NNZ > 2*nnz {
+			t.Errorf("surveyed work %d and %d entries, want %d and about %d", s.Work, s.NNZ, work, nnz)
+		}
+	}
+}
