@@ -1,6 +1,8 @@
 package matfile
 
 import (
+	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -43,6 +45,30 @@ func BenchmarkRead(b *testing.B) {
 		_, _, err := Read(b.Context(), path, Options{})
 		return err
 	})
+}
+
+// BenchmarkReadShortLines reads what the collections hold: entries by columns,
+// with few digits or no value, so that a byte costs the most.
+func BenchmarkReadShortLines(b *testing.B) {
+	const n = 100_000
+	m := matrix.Unwrap(productLike(n, 4_000_000))
+	for _, field := range []string{"integer", "pattern"} {
+		b.Run(field, func(b *testing.B) {
+			content := []byte(text(fmt.Sprint("MM ", field, " general / ", n, n, m.NNZ())))
+			for e := range m.All() {
+				content = fmt.Append(content, e.Col+1, e.Row+1)
+				if field == "integer" {
+					content = fmt.Append(content, " ", 1+e.Col%99)
+				}
+				content = append(content, '\n')
+			}
+			b.SetBytes(int64(len(content)))
+			for b.Loop() {
+				_, _, err := ReadFrom(b.Context(), bytes.NewReader(content), "f", Options{})
+				check(b, err)
+			}
+		})
+	}
 }
 
 // BenchmarkWrite includes the wait for the disk.

@@ -57,6 +57,7 @@ func (f *file) parseChunks(r *lines.Reader, all *entries, parse func(c *chunk, l
 			return c.err
 		}
 		all.take(&c.entries)
+		f.input.held.Store(int64(all.Len() * entryBytes(isComplex)))
 		if err := f.checkRoom(all.Len(), isComplex); err != nil {
 			return &lines.Error{Line: c.firstLine, Err: err}
 		}

@@ -114,14 +114,15 @@ func (e *expansion) Read(p []byte) (n int, err error) {
 
 // check refuses output past the limit. Reaching a limit of many gigabytes would
 // take long, so data that expands far more than any list of entries does is
-// refused as soon as the whole file, at that rate, would pass it.
+// refused as soon as the whole file or its entries, at that rate, would pass it.
 func (e *expansion) check() error {
 	const enoughToJudge, suspectRatio = 16 << 20, 100
 	limit, in := e.file.MaxMemory, e.file.input
 	if e.n > limit {
 		return layerError{fmt.Errorf("the %s data expands past the limit of %s (--max-memory)", e.kind, mem.Format(limit))}
 	}
-	if ratio := e.n / in.consumed(); e.n >= enoughToJudge && ratio > suspectRatio && in.longerThan(limit/ratio) {
+	ratio, cost := e.n/in.consumed(), max(e.n, in.held.Load())/in.consumed()
+	if e.n >= enoughToJudge && ratio > suspectRatio && in.longerThan(limit/cost) {
 		return layerError{fmt.Errorf("the %s data has expanded %d-fold so far, and at that rate expands past the limit of %s (--max-memory)",
 			e.kind, ratio, mem.Format(limit))}
 	}

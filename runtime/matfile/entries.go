@@ -114,14 +114,18 @@ func (e *entries) take(chunk *entries) {
 	e.valueless.take(&chunk.valueless)
 }
 
+// entryBytes counts an entry twice, as it is held at the peak: in the builder
+// and in the matrix.
+func entryBytes(isComplex bool) int {
+	if isComplex {
+		return 24 + 20
+	}
+	return 16 + 12
+}
+
 // checkRoom fails if the work is cancelled, or if n entries do not fit.
 func (f *file) checkRoom(n int, isComplex bool) error {
-	// An entry is held twice at the peak: in the builder and in the matrix.
-	each := 16 + 12
-	if isComplex {
-		each += 16
-	}
-	if need := float64(n) * float64(each); need > float64(f.MaxMemory) {
+	if need := float64(n) * float64(entryBytes(isComplex)); need > float64(f.MaxMemory) {
 		return fmt.Errorf("%d entries need %s to read, past the limit of %s (--max-memory)",
 			n, mem.Format(int64(min(need, 1<<62))), mem.Format(f.MaxMemory))
 	}

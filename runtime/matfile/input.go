@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"sync/atomic"
 )
 
 // input is the outermost stream. It watches for cancellation, reports progress,
@@ -17,6 +18,7 @@ type input struct {
 	size     int64         // -1 for a pipe
 	done     int64
 	ahead    bytes.Buffer // read from a pipe, but not yet passed on
+	held     atomic.Int64 // the memory that the lines parsed so far will need
 	err      error
 	progress func(done, total int64)
 }

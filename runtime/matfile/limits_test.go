@@ -96,6 +96,9 @@ func TestBombs(t *testing.T) {
 		refuses(t, pipe(bomb), 1e9, 40, "at that rate expands past the limit of 1.0 GB (--max-memory)")
 		refuses(t, strings.NewReader(gzipped(bomb)), 1e9, 40, "expands past the limit of 1.0 GB (--max-memory)")
 	}
+	// This text would fit, but not its entries.
+	refuses(t, strings.NewReader(strings.Repeat(gzipped(strings.Repeat("1000 2000\n", 100_000)), 500)), 1e9, 80, "at that rate")
+
 	for _, bomb := range []string{
 		gzipped(header + body), gzipped(tarred("m.mtx", header+body)), zipped("m.mtx", header+body),
 		npzFile("coo", 1, 1, "row", ints(), "col", ints(), "data", floats()+body),
