@@ -66,8 +66,11 @@ type entry struct {
 }
 
 func (at columns) read(r record) (entry, error) {
-	if len(r.cells) > at.count || len(r.cells) <= max(at.degree, at.probability, at.mn) {
-		return entry{}, errorAt(r.line, "expected %d values, with a degree and its probability, but found %d; decimal commas need semicolons between values", at.count, len(r.cells))
+	if len(r.cells) > at.count {
+		return entry{}, errorAt(r.line, "expected %d values but found %d; decimal commas need semicolons between values, and more columns need a header with degree and probability", at.count, len(r.cells))
+	}
+	if len(r.cells) <= max(at.degree, at.probability, at.mn) {
+		return entry{}, errorAt(r.line, "expected %d values but found %d; each row needs a degree and its probability", at.count, len(r.cells))
 	}
 	e, ok := entry{line: r.line}, false
 	if e.degree, ok = parseCount(r.cells[at.degree]); !ok {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 )
 
 // formatVersion is the newest version of the table file.
@@ -48,7 +49,11 @@ type jsonFile struct {
 	Tables     []jsonFile `json:"tables"`
 }
 
+// wholeWithPoint matches a value such as 16.0, which encoding/json refuses for an int.
+var wholeWithPoint = regexp.MustCompile(`([^\\]"\s*:\s*\d+)\.0+(\s*[,}])`)
+
 func parseJSON(data []byte, mn int) (Table, error) {
+	data = wholeWithPoint.ReplaceAll(data, []byte("$1$2"))
 	var f jsonFile
 	err := json.Unmarshal(data, &f)
 	if f.Format != nil && *f.Format > formatVersion {

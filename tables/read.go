@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -15,6 +16,9 @@ import (
 )
 
 const maxFileSize = 1 << 20
+
+// notData matches a comment line, or the fence around text copied from Markdown.
+var notData = regexp.MustCompile("(?m)^[ \t]*(#|//|```).*")
 
 // ReadFile is [Read] on the named file. Its errors name the file.
 func ReadFile(path string, mn int) (Table, error) {
@@ -51,6 +55,7 @@ func Read(r io.Reader, mn int) (Table, error) {
 		return Table{}, err
 	}
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(strings.TrimRight(string(data), "\x1a"))
+	text = notData.ReplaceAllString(text, "")
 	if start := strings.TrimSpace(text); strings.HasPrefix(start, "{") || strings.HasPrefix(start, "[") {
 		return parseJSON([]byte(text), mn)
 	}

@@ -24,6 +24,7 @@ func utf16(text string, order unicode.Endianness, mark unicode.BOMPolicy) string
 var spellings = map[string]string{
 	"JSON":              `{"mn": 4, "p": [0.25, 0, 0.75]}`,
 	"JSON, more keys":   "\ufeff" + `{"format": 1, "mn": 4, "p": [0.25, 0, 0.75, 0, 0], "note": [], "parameters": null}`,
+	"JSON, pasted":      "```json\n// mine\n{\"mn\": 4.0, \"p\": [0.25, 0.0, 0.75]}\n```\n",
 	"JSON list":         `{"tables": [{"mn": 1, "p": [1]}, {"mn": 4, "p": [0.25, 0, 0.75]}]}`,
 	"bare":              "1,0.25\n3,0.75",
 	"header":            "degree,probability\n1,0.25\n2,0\n3,0.75\n",
@@ -92,6 +93,7 @@ var faults = map[string]string{
 	"mn,k,p\n5,1,1\n6,1,1":               "none of the tables listed is for mn = 4",
 	`{"mn": 5, "p": [1]}`:                "for mn = 5 blocks, but m·n = 4",
 	`{"mn": 0, "p": [1]}`:                "mn is 0",
+	`{"mn": 4.05, "p": [1]}`:             "needs a whole number",
 	`{"mn": 4}`:                          `needs the keys "mn" and "p"`,
 	`{"mn": 4, "p": []}`:                 "sum to 0,",
 	`{"mn": 4, "p": [null, 1]}`:          "degree 1 is null",
