@@ -90,8 +90,8 @@ func appendDigits(w uint64, text []byte, p int) (uint64, int) {
 // them when anything is left over makes the conversion to 53 bits round as the
 // exact value would. The power of two then only moves the exponent.
 func scaled(w uint64, e int) uint64 {
-	if w == 0 {
-		return 0
+	if w == 0 || e == 0 && w < 1<<53 {
+		return math.Float64bits(float64(int64(w)))
 	}
 	five := powersOfFive[max(e, -e)]
 	shiftW, shiftFive := bits.LeadingZeros64(w), bits.LeadingZeros64(five)
