@@ -105,7 +105,7 @@ func (h *marketHeader) parseLine(c *chunk, line int, text []byte) error {
 	if len(word) != indices+h.values {
 		want := []string{"row", "column"}[:indices]
 		want = append(want, [][]string{nil, {"value"}, {"real part", "imaginary part"}}[h.values]...)
-		return fmt.Errorf("an entry should give %s, but the line is %s", strings.Join(want, ", "), quote(bytes.TrimSpace(text)))
+		return fmt.Errorf("an entry should be (%s), but the line is %s", strings.Join(want, ", "), quote(bytes.TrimSpace(text)))
 	}
 	at := [2]int{1, 1}
 	for k, text := range word[:indices] {

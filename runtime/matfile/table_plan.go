@@ -227,8 +227,9 @@ func (f *file) describeTable(t *table, s sample, header tableRow) {
 	if len(skipped) > 0 {
 		f.detail("skipped %s above the table, from %s", count(len(skipped), "line", "lines"), quote(bytes.TrimSpace(skipped[0].text)))
 	}
-	if k := slices.IndexFunc(skipped, func(r tableRow) bool { return r.width == s.width && s.separator != blanks }); k >= 0 {
-		f.warn(skipped[k].line, "skipped this line as a title, since it has no numbers")
+	likeData := func(r tableRow) bool { return r.width == s.width && s.separator != blanks || isNumeric(r.fields[0]) }
+	if k := slices.IndexFunc(skipped, likeData); k >= 0 {
+		f.warn(skipped[k].line, "skipped this line as a title")
 	}
 	if header.line > 0 {
 		f.detail("line %d is a header: %s", header.line, quote(bytes.TrimSpace(header.text)))

@@ -97,13 +97,28 @@ func cutSample(head []byte, separator byte) sample {
 		s.comment = newTableRow(c.line, c.text, splitFields(scratch[:0], c.text, separator))
 	}
 	first := slices.IndexFunc(rows, s.isData)
-	if first < 0 {
+	switch below := belowHeader(rows); {
+	case first < 0:
 		first = len(rows)
-	} else if first+1 < len(rows) && rows[first].numbersItsColumns() && len(rows[first+1].fields[0]) > 0 {
+	case below > first:
+		first, s.width = below, rows[below].width
+	case first+1 < len(rows) && rows[first].numbersItsColumns() && len(rows[first+1].fields[0]) > 0:
 		first++
 	}
 	s.titles, s.data = rows[:first], rows[first:]
 	return s
+}
+
+// belowHeader returns the place of the first row that is mostly numbers, if a
+// header stands right above it, and otherwise 0. What precedes that header is a
+// title, even if it has a number, as "Survey 2024" does.
+func belowHeader(rows []tableRow) int {
+	const longestTitle = 10
+	k := slices.IndexFunc(rows, func(r tableRow) bool { return r.numeric >= 2 && 2*r.numeric > r.filled() })
+	if k > 0 && k <= longestTitle+1 && rows[k-1].numeric == 0 && rows[k-1].width == rows[k].width {
+		return k
+	}
+	return 0
 }
 
 func newTableRow(line int, text []byte, fields [][]byte) tableRow {
