@@ -11,7 +11,7 @@ func (l *Link) MaxPayload() int { return l.maxPayload }
 
 // Send publishes a message, which may be lost. The caller can reuse data.
 func (l *Link) Send(subject, reply string, data []byte) {
-	_ = l.conn.PublishRequest(subject, reply, data)
+	_ = l.conn.PublishMsg(&nats.Msg{Subject: subject, Reply: reply, Data: data})
 }
 
 // Listen calls handle for each message on subject, one at a time, until stop is
