@@ -1,0 +1,168 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sparsecode/sparsecode/internal/csr"
+	"github.com/sparsecode/sparsecode/internal/matrix"
+	"github.com/sparsecode/sparsecode/internal/split"
+	"github.com/sparsecode/sparsecode/internal/workload"
+	"github.com/sparsecode/sparsecode/runtime"
+	"github.com/sparsecode/sparsecode/runtime/matfile"
+)
+
+type input struct {
+	name string
+	load func() (a, b *csr.Matrix, err error)
+}
+
+func inputs(files []string) (all []input) {
+	sixteen := workload.Pair{Name: "16 per row", Shared: 100_000, Rows: 100_000, Cols: 100_000, NNZ: 1_600_000}
+	for _, p := range []workload.Pair{workload.Square, workload.Tall, workload.Fat, sixteen} {
+		all = append(all, input{p.Name, func() (a, b *csr.Matrix, err error) {
+			a, b = p.Matrices(1)
+			return a, b, nil
+		}})
+	}
+	all = append(all,
+		input{"banded", func() (a, b *csr.Matrix, err error) {
+			return workload.Banded(200_000, 8, 1), workload.Banded(200_000, 8, 2), nil
+		}},
+		input{"power law", func() (a, b *csr.Matrix, err error) {
+			return workload.PowerLaw(200_000, 800_000, 1), workload.PowerLaw(200_000, 800_000, 2), nil
+		}})
+	for _, path := range files {
+		name, _, _ := strings.Cut(filepath.Base(path), ".")
+		all = append(all, input{name, func() (a, b *csr.Matrix, err error) {
+			m, _, err := matfile.Read(context.Background(), path, matfile.Options{})
+			if err != nil {
+				return nil, nil, err
+			}
+			return matrix.Unwrap(m), matrix.Unwrap(m), nil
+		}})
+	}
+	return all
+}
+
+// timing is a peer's seconds for one product, with and without sorting its rows.
+type timing struct {
+	Sorted, Unsorted float64
+	NNZ              int
+}
+
+func (s session) products(all []input) error {
+	var (
+		speedups []float64
+		coding   strings.Builder
+	)
+	printHeader("input", "entries of C", "uncoded, ms", "SciPy", "GraphBLAS", "james-bowman", "faster peer ÷ ours")
+	for _, in := range all {
+		m, err := s.product(in)
+		if err != nil {
+			return fmt.Errorf("%s: %w", in.name, err)
+		}
+		fmt.Printf("| %s | %s | %.1f |", in.name, humanize.Comma(int64(m.median("nnz"))), 1000*m.median("uncoded"))
+		var sorted []float64
+		for _, peer := range []string{"SciPy", "GraphBLAS", "james-bowman"} {
+			sorted = append(sorted, m.median(peer))
+			fmt.Printf(" %.1f (%.1f) |", 1000*m.median(peer), 1000*m.median(peer+" unsorted"))
+		}
+		speedups = append(speedups, slices.Min(sorted)/m.median("uncoded"))
+		fmt.Printf(" %.2f |\n", speedups[len(speedups)-1])
+		fmt.Fprintf(&coding, "| %s | %.1f | %.2f | %.2f | %.1f | %.1f (%.1f) | %.2f (%.2f) |\n", in.name, 1000*m.median("coded"),
+			m.median("work"), m.median("coded")/m.median("work")/m.median("uncoded"), 1000*m.median("decode"),
+			m.median("decode")/m.median("copy"), m.median("decode")/m.median("overwrite"), m.median("balanced"), m.median("even"))
+	}
+	fmt.Printf("| geometric mean | | | | | | %.2f |\n", stat.GeometricMean(speedups, nil))
+	printHeader("input", "coded, ms", "products ÷ mn", "time per product ÷ uncoded", "decode, ms", "decode ÷ copy (overwrite)", "largest block ÷ mean (even)")
+	fmt.Print(coding.String())
+	return nil
+}
+
+// product runs every contestant on one input, in turn, for each round.
+func (s session) product(in input) (samples, error) {
+	left, right, err := in.load()
+	if err != nil {
+		return nil, err
+	}
+	a, b := matrix.Wrap(left), matrix.Wrap(right)
+	pathA, pathB := filepath.Join(s.dir, "a.npz"), filepath.Join(s.dir, "b.npz")
+	csrA, errA := a.ToCSR()
+	csrB, errB := b.ToCSR()
+	if err := errors.Join(errA, errB, matfile.Write(s.ctx, pathA, a), matfile.Write(s.ctx, pathB, b)); err != nil {
+		return nil, err
+	}
+	for _, p := range []*python{s.scipy, s.graphblas} {
+		if _, err := ask[string](p, "load", pathA, pathB); err != nil {
+			return nil, err
+		}
+	}
+	m := samples{}
+	for range s.rounds {
+		nnz, err := s.ours(a, b, m)
+		if err != nil {
+			return nil, err
+		}
+		times := map[string]timing{"james-bowman": bowman(csrA, csrB)}
+		for _, p := range []*python{s.scipy, s.graphblas} {
+			if times[p.name], err = ask[timing](p, "multiply"); err != nil {
+				return nil, err
+			}
+		}
+		for peer, t := range times {
+			if t.NNZ < nnz || peer == "SciPy" && t.NNZ != nnz { // the others keep sums that cancel
+				return nil, fmt.Errorf("%s got %d entries, and we got %d", peer, t.NNZ, nnz)
+			}
+			m.add(peer, t.Sorted)
+			m.add(peer+" unsorted", t.Unsorted)
+		}
+	}
+	o, err := split.NewOperands(left, right, split.Form{}, 0)
+	if err != nil {
+		return nil, err
+	}
+	m.add("balanced", o.Imbalance(o.Balanced(o.Survey(16, 0), 4, 4)))
+	m.add("even", o.Imbalance(o.Even(4, 4)))
+	return m, nil
+}
+
+// ours times one uncoded multiply, one coded, and copying C.
+func (s session) ours(a, b *runtime.Matrix, m samples) (nnz int, err error) {
+	var (
+		plain, coded *runtime.Matrix
+		r            runtime.Report
+	)
+	m.add("uncoded", cold(func() { plain, _, err = runtime.Multiply(s.ctx, a, b, runtime.Options{Scheme: "uncoded"}) }))
+	if err != nil {
+		return 0, err
+	}
+	m.add("coded", cold(func() { coded, r, err = runtime.Multiply(s.ctx, a, b, runtime.Options{Seed: 1}) }))
+	if err != nil {
+		return 0, err
+	}
+	c := matrix.Unwrap(coded)
+	if !c.Identical(matrix.Unwrap(plain)) {
+		return 0, errors.New("the coded and uncoded products differ")
+	}
+	var clone csr.Matrix
+	m.add("copy", cold(func() {
+		clone.Ptr, clone.Idx, clone.Val = slices.Clone(c.Ptr), slices.Clone(c.Idx), slices.Clone(c.Val)
+	}))
+	m.add("overwrite", cold(func() {
+		copy(clone.Ptr, c.Ptr)
+		copy(clone.Idx, c.Idx)
+		copy(clone.Val, c.Val)
+	}))
+	m.add("decode", r.Seconds.Decode)
+	m.add("work", float64(r.BlockProducts)/float64(r.M*r.N))
+	m.add("nnz", float64(r.NNZ))
+	return r.NNZ, nil
+}
