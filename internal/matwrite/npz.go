@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/sparsecode/sparsecode/internal/csr"
 )
@@ -51,9 +52,9 @@ func writeNPZ(w io.Writer, m *csr.Matrix, o Options) error {
 		total += a.n
 	}
 	z := zip.NewWriter(w)
+	firstDay := time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC) // zip's own; a fixed one makes the file reproducible
 	for _, a := range arrays {
-		const january1980 = 1<<5 | 1 // zip's first day; a fixed one makes the file reproducible
-		member, err := z.CreateHeader(&zip.FileHeader{Name: a.name + ".npy", Method: zip.Store, ModifiedDate: january1980})
+		member, err := z.CreateHeader(&zip.FileHeader{Name: a.name + ".npy", Method: zip.Store, Modified: firstDay})
 		if err != nil {
 			return err
 		}

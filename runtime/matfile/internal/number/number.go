@@ -41,7 +41,7 @@ func unusualFloat(text []byte) (float64, error) {
 	switch {
 	case bytes.IndexByte(text, '_') >= 0:
 		return 0, ErrSyntax
-	case letter > 0 && bytes.IndexAny(text, "#nx") < 0:
+	case letter > 0 && !bytes.ContainsAny(text, "#nx"):
 		text[letter] = 'e'
 	case notANumber.Match(text):
 		return math.NaN(), nil
