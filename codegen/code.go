@@ -124,9 +124,13 @@ func (c Code) checkDecodable(ctx context.Context) error {
 		}
 		d.Add(t)
 	}
-	if !d.Full() {
-		return fmt.Errorf("the code cannot be decoded even from all %d results: they have rank %d, and %d blocks need rank %[3]d; block %d is among those not determined",
-			len(c.Tasks), d.Rank(), c.MN, d.Missing()[0])
+	if d.Full() {
+		return nil
 	}
-	return nil
+	rounding := ""
+	if c.Field == Real {
+		rounding = "to float64's precision "
+	}
+	return fmt.Errorf("the code cannot be decoded even from all %d results: %sthey have rank %d, and %d blocks need rank %[4]d; block %d is among those not determined",
+		len(c.Tasks), rounding, d.Rank(), c.MN, d.Missing()[0])
 }

@@ -75,8 +75,8 @@ func withTask(field, task string) string {
 }
 
 var badFiles = map[string]string{
-	"":                                 "x:1: this is not a code file",
-	"%%MatrixMarket matrix":            "x:1: this is not a code file",
+	"":                                 "x:1: the file is empty",
+	"%%MatrixMarket matrix":            `x:1: the file starts with "%%MatrixMarket m", but a code file is`,
 	`{"mn": 2, "p": [0.5, 0.5]}`:       `x:1: the code needs the key "tasks"`,
 	"{\n\"format\": 2}":                "x:2: the file has format 2, but this version of sparsecode reads format 1",
 	`{"mn": 1e12}`:                     "far out of range",
@@ -87,7 +87,7 @@ var badFiles = map[string]string{
 	`{"tasks": []}`:                    "the list of tasks is empty",
 	`{"tasks": {}}`:                    "tasks must be a list, but is an object",
 	"{\"mn\": 2,\n\"tasks\": [\n":      "x:2: the file ends in the middle",
-	"{\"mn\": 2\n\"field\": \"real\"}": "x:2: invalid character",
+	"{\"mn\": 2\n\"field\": \"real\"}": "x:2: this is not valid JSON",
 
 	withTask("real", `{"blocks": [2], "weights": [1]}`):       "x:3: task 1: there is no block 2",
 	withTask("real", `{"blocks": [1, 1], "weights": [1, 2]}`): "x:3: task 1: block 1 is listed twice",
@@ -125,7 +125,7 @@ func TestReadStopsAtItsLimits(t *testing.T) {
 
 	var zeros endless
 	_, err = read("x", &zeros)
-	if wantError(t, err, "not a code file"); zeros.read > 1<<16 {
+	if wantError(t, err, "but a code file is"); zeros.read > 1<<16 {
 		t.Errorf("read %d bytes of a file that is plainly no code", zeros.read)
 	}
 

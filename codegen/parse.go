@@ -25,13 +25,20 @@ func parse(name string, data []byte) (Code, error) {
 	at := func(offset int64, err error) (Code, error) {
 		return Code{}, fmt.Errorf("%s:%d: %w", name, 1+bytes.Count(data[:offset], []byte("\n")), err)
 	}
-	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
-		return at(0, errors.New("this is not a code file, which is a JSON object with mn, field and tasks"))
+	const expected = "a code file is a JSON object with mn, field and tasks"
+	if text := bytes.TrimSpace(data); len(text) == 0 {
+		return at(0, errors.New("the file is empty, but "+expected))
+	} else if text[0] != '{' {
+		return at(0, fmt.Errorf("the file starts with %.16q, but %s", text, expected))
 	}
 	p := parser{dec: json.NewDecoder(bytes.NewReader(data))}
-	if err := p.file(); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	var syntax *json.SyntaxError
+	switch err := p.file(); {
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return at(int64(len(bytes.TrimRight(data, "\r\n"))), errors.New("the file ends in the middle of the code"))
-	} else if err != nil {
+	case errors.As(err, &syntax):
+		return at(p.dec.InputOffset(), fmt.Errorf("this is not valid JSON: %w", err))
+	case err != nil:
 		return at(p.dec.InputOffset(), err)
 	}
 	for i, t := range p.code.Tasks {

@@ -21,7 +21,8 @@ probabilities are exact up to mn = 256, and simulated beyond.
 
 For a code, results arrive in random order. It also shows the most stragglers
 that the code always survives, and a smallest set of workers that defeats it.
-With --workers or --placement, the code is the one that generate would make.
+With --workers, or a --placement other than random, it evaluates the one code
+that generate would make from the same flags.
 
 Simulated figures are marked, and come with their 95% confidence interval.
 
@@ -57,7 +58,7 @@ func runEvaluate(c *cli.Context) error {
 	switch {
 	case c.IsSet("code"):
 		code, err = codegen.Read(c.String("code"))
-	case c.IsSet("workers") || c.IsSet("placement"):
+	case c.IsSet("workers") || c.IsSet("placement") && c.String("placement") != string(codegen.Random):
 		code, err = drawCode(c)
 	case !c.IsSet("mn") && !c.IsSet("table"):
 		return usagef("evaluate needs --mn, a --table file or a --code file")

@@ -63,7 +63,7 @@ most-connected rule, over %d trials.
 		fmt.Fprintf(w, " %19s", f.Name)
 	}
 	for _, row := range r.Rows {
-		fmt.Fprintf(w, "\n  %2d %5.2f %6.2f", row.MN, row.Robust.C, row.Robust.Delta)
+		fmt.Fprintf(w, "\n  %2d %5g %6g", row.MN, row.Robust.C, row.Robust.Delta)
 		for _, f := range row.Robust.Figures {
 			fmt.Fprintf(w, " %19s", fmt.Sprintf("%.2f (%.2f)", f.Ours, f.Paper))
 		}
