@@ -48,6 +48,9 @@ func TestSimulationUsesTheWeights(t *testing.T) {
 
 // Two copies of two blocks decode from two results in two orders out of three.
 func TestIntervalsCoverTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates 40,000 trials")
+	}
 	c := Code{MN: 2, Field: GF256, Tasks: []Task{unit(0), unit(0), unit(1), unit(1)}}
 	const runs = 400
 	var means, probabilities int
@@ -78,11 +81,14 @@ func TestBalancedPlacementNeedsAlmostNoSpareResults(t *testing.T) {
 
 // Every rule sees the same results, so the comparison has little noise.
 func TestDefaultRootingHasTheLeastDecodingWork(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates 28,000 trials")
+	}
 	for _, table := range []tables.Table{paperTable(16), paperTable(25), must(tables.Wave(64))} {
 		for _, f := range fields {
 			code := must(Generate(table, Options{Field: f}))
 			work := func(rule Rooting) [2]float64 {
-				o := EvalOptions{Trials: max(300, scaled(20_000)/table.MN), Field: f, Rooting: rule}
+				o := EvalOptions{Trials: 20_000 / table.MN, Field: f, Rooting: rule}
 				return [2]float64{must(Evaluate(t.Context(), table, o)).DecodeSteps.Value, must(EvaluateCode(t.Context(), code, o)).DecodeSteps.Value}
 			}
 			least := work(DefaultRooting)

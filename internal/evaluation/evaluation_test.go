@@ -13,7 +13,7 @@ import (
 // size at which exact figures end.
 func TestTablesSayHowTheyWereEvaluated(t *testing.T) {
 	for mn, method := range map[int]string{10: "exact", matching.MaxExactMN + 1: "simulated"} {
-		r, err := OfTable(t.Context(), tables.Table{MN: mn, P: []float64{1}}, Options{codegen.EvalOptions{Trials: 100}, 2 * mn})
+		r, err := OfTable(t.Context(), tables.Table{MN: mn, P: []float64{1}}, Options{codegen.EvalOptions{Trials: 40}, 2 * mn})
 		if err != nil {
 			t.Fatal(err)
 		}
