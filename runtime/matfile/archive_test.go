@@ -48,6 +48,9 @@ func TestArchiveErrors(t *testing.T) { runExamples(t, archiveErrors) }
 // An edge list does not say how long it is, so only the layer around it can
 // tell that a part is missing or changed.
 func TestDamageNeverGivesAnotherMatrix(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads thousands of archives")
+	}
 	edges := text("i j / 0 1 / 1 2 / 2 3 / 3 4 / 4 5 / 5 0")
 	for name, whole := range map[string]string{
 		"gzip": gzipped(edges), "zstd": zstded(edges), "bzip2": mainBzip2, "zip": zipped("e.csv", edges),

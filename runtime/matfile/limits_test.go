@@ -85,6 +85,9 @@ func TestEndlessInput(t *testing.T) {
 }
 
 func TestBombs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("expands over 100 MB")
+	}
 	header := text("MM real general / 1 1 1")
 	megabyte := strings.Repeat("%"+strings.Repeat(" ", 998)+"\n", 1000)
 	body := "1 1 1\n" + megabyte + megabyte

@@ -25,7 +25,16 @@ type marketHeader struct {
 
 // bannerLike also matches a damaged banner, which would otherwise pass for the
 // comment of an edge list, and its size line for an entry.
-var bannerLike = regexp.MustCompile(`(?i)%\s*matrix_?market\s+(matrix|vector)\b|^\W*(%matrix_?market\b|[\w ]*\b(matrix|vector)\s+(coordinate|array)\s+(real|double|integer|complex|pattern)\b)`)
+var bannerLike = regexp.MustCompile(`%\s*matrix_?market\s+(matrix|vector)\b|^\W*(%matrix_?market\b|[\w ]*\b(matrix|vector)\s+(coordinate|array)\s+(real|double|integer|complex|pattern)\b)`)
+
+// isBannerLike spares most lines the slow pattern, since comments can be many.
+func isBannerLike(line []byte) bool {
+	if len(line) <= len("MatrixMarket") {
+		return false
+	}
+	line = bytes.ToLower(line[:min(len(line), 200)])
+	return (bytes.Contains(line, []byte("matrix")) || bytes.Contains(line, []byte("vector"))) && bannerLike.Match(line)
+}
 
 // findBanner returns the number of the line that holds the banner, or 0. It
 // must come before any line of numbers.
@@ -33,7 +42,7 @@ func findBanner(head []byte) int {
 	line := 0
 	for text := range bytes.Lines(head) {
 		line++
-		if len(text) > len("MatrixMarket") && bannerLike.Match(text[:min(len(text), 200)]) {
+		if isBannerLike(text) {
 			return line
 		}
 		if text = bytes.TrimSpace(text); len(text) > 0 && isDigit(text[0]) {

@@ -73,7 +73,7 @@ func TestAgainstSciPy(t *testing.T) {
 				if a.Rows != want.Rows || a.Cols != want.Cols || a.NNZ() != want.NNZ {
 					t.Fatalf("%d×%d with %d nonzeros, want %+v", a.Rows, a.Cols, a.NNZ(), want)
 				}
-				if testing.Short() && want.ProductNNZ > 200_000 {
+				if testing.Short() && want.ProductNNZ > 20_000 {
 					return
 				}
 				if c := gram(a, want.ProductNNZ); c.NNZ() != want.ProductNNZ || fixture.Hash(c) != want.ProductHash {
@@ -87,7 +87,9 @@ func TestAgainstSciPy(t *testing.T) {
 func TestValidFilesLoadAndRoundTrip(t *testing.T) {
 	eachFile(t, fixture.Path(t, "formats", "valid"), func(t *testing.T, path string) {
 		m := load(t, path)
-		roundTrip(t, m)
+		if !testing.Short() {
+			roundTrip(t, m)
+		}
 		content, err := os.ReadFile(path)
 		check(t, err)
 		piped, _, err := ReadFrom(t.Context(), pipe(string(content)), "f", Options{})
