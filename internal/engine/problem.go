@@ -125,8 +125,8 @@ type Decoded struct {
 	Error float64
 }
 
-// Decode turns the results of tasks that determine every block into C. It
-// overwrites the results.
+// Decode turns the results of tasks that determine every block into C. In
+// GF(256) it overwrites the results.
 func (p *Problem) Decode(ctx context.Context, job *work.Job, tasks []work.Task, results []work.Result) (d Decoded, err error) {
 	decoder := codegen.NewDecoder(p.M*p.N, job.Field)
 	for _, t := range tasks {
@@ -137,7 +137,7 @@ func (p *Problem) Decode(ctx context.Context, job *work.Job, tasks []work.Task, 
 		return d, err
 	}
 	var blocks [][]page.Page
-	if job.Field == codegen.Real {
+	if job.Field == codegen.Real && len(plan.Steps) > 0 { // or the results are the blocks
 		blocks, d.Error, err = decode.Real(ctx, job, plan, tasks, results, p.Threads)
 	} else {
 		blocks, err = decode.Exact(ctx, job, plan, results, p.Threads)
