@@ -1,0 +1,149 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/sparsecode/sparsecode/internal/bench"
+	"github.com/sparsecode/sparsecode/internal/bench/sim"
+	"github.com/sparsecode/sparsecode/internal/csr"
+	"github.com/sparsecode/sparsecode/internal/split"
+	"github.com/sparsecode/sparsecode/internal/workload"
+	"github.com/sparsecode/sparsecode/runtime"
+)
+
+func benchFlags() []cli.Flag {
+	const simulated = "Simulated cluster:"
+	return []cli.Flag{
+		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "also write `FILE`: a page of charts (.html), or every figure (.csv)"},
+		&cli.StringFlag{Name: "format", Value: "text", Usage: "print in this `FORMAT`: text, csv or markdown"},
+		switchFlag("full", "", "print every case in every scenario"),
+		switchFlag("quick", "", "study one workload and one cut, with fewer trials"),
+		&cli.StringFlag{Name: "workload", Usage: "use only the paper's workload of this `NAME`: square, tall or fat", DefaultText: "all three"},
+		&cli.IntFlag{Name: "m", Usage: "cut A into `M` blocks", DefaultText: "3 and 4"},
+		&cli.IntFlag{Name: "n", Usage: "cut B into `N` blocks", DefaultText: "3 and 4"},
+		&cli.StringFlag{Name: "split", Value: string(runtime.SplitWork), Usage: "cut by this `RULE`, as in multiply: work or even"},
+		&cli.IntFlag{Name: "trials", Usage: "simulate each scheme in each scenario `N` times", DefaultText: "500; 200 if quick"},
+		&cli.IntFlag{Name: "workers", Category: simulated, Usage: "`NUMBER` of machines, with one core each", DefaultText: "m·n plus a quarter"},
+		&cli.StringFlag{Name: "bandwidth", Category: simulated, Value: "10Gbit", Usage: "the master's link carries this `RATE` each way, such as 1Gbit or 125MB"},
+		&cli.DurationFlag{Name: "latency", Category: simulated, Value: 100 * time.Microsecond, Usage: "a message takes this `TIME` one way"},
+		&cli.Float64Flag{Name: "slowdown", Category: simulated, Value: 5, Usage: "slow workers take `F` times as long to compute"},
+		&cli.DurationFlag{Name: "silence", Category: simulated, Value: 3 * time.Second, Usage: "a dead worker is given up after this `TIME`"},
+		switchFlag("inputs-cached", simulated, "every worker already holds all of A and B"),
+	}
+}
+
+// benchOptions reads the flags. Its workloads are the paper's.
+func benchOptions(c *cli.Context) (o bench.Options, err error) {
+	const mostSlowdown, mostWait, mostTrials = 1e4, time.Hour, 100_000
+	if c.NArg() > 2 {
+		return o, usagef("bench takes at most two matrix files, but got %d", c.NArg())
+	}
+	read, err := readOptions(c)
+	if err != nil {
+		return o, err
+	}
+	o = bench.Options{
+		Cuts: []bench.Cut{{M: 3, N: 3}, {M: 4, N: 4}}, Workers: c.Int("workers"),
+		Form:     split.Form{NoTranspose: c.Bool("no-transpose"), Conjugate: c.Bool("conjugate"), Trim: c.Bool("trim")},
+		Network:  sim.Network{Latency: c.Duration("latency"), Silence: c.Duration("silence"), InputsCached: c.Bool("inputs-cached")},
+		Slowdown: c.Float64("slowdown"), Trials: cmp.Or(c.Int("trials"), 500),
+		Threads: read.Threads, MaxMemory: read.MaxMemory, Seed: c.Uint64("seed"), ReadFlags: givenReadFlags(c),
+	}
+	if c.Bool("quick") {
+		o.Trials = cmp.Or(c.Int("trials"), 200)
+	}
+	if c.Bool("quick") || c.IsSet("m") || c.IsSet("n") {
+		o.Cuts = []bench.Cut{{M: cmp.Or(c.Int("m"), 4), N: cmp.Or(c.Int("n"), 4)}}
+	}
+	rule, badSplit := flagChoice(c, "split", runtime.SplitWork, runtime.SplitEven)
+	o.Even = rule == runtime.SplitEven
+	var badRate, badWorkload error
+	o.Network.Bandwidth, badRate = parseRate(c.String("bandwidth"))
+	o.Workloads, badWorkload = paperWorkloads(c)
+	if err := errors.Join(badSplit, badRate, badWorkload,
+		flagRange(c, "m", 1, bench.MaxMN), flagRange(c, "n", 1, bench.MaxMN), flagRange(c, "trials", 1, mostTrials),
+		flagRange(c, "workers", bench.MinWorkers, bench.MaxWorkers),
+	); err != nil {
+		return o, err
+	}
+	switch cut := o.Cuts[0]; {
+	case cut.M*cut.N > bench.MaxMN:
+		return o, usagef("m·n is %d, but bench takes at most %d blocks", cut.M*cut.N, bench.MaxMN)
+	case !(o.Slowdown >= 1 && o.Slowdown <= mostSlowdown):
+		return o, usagef("--slowdown is %g, but must be from 1 to %g", o.Slowdown, mostSlowdown)
+	case min(o.Network.Latency, o.Network.Silence) < 0 || max(o.Network.Latency, o.Network.Silence) > mostWait:
+		return o, usagef("--latency is %v and --silence %v, but each must be from 0 to 1h", o.Network.Latency, o.Network.Silence)
+	case c.Bool("json") && c.IsSet("format"), c.Bool("full") && (c.Bool("json") || c.String("format") != "text"):
+		return o, usagef("--json, --format and --full each choose what is printed; give only one")
+	}
+	return o, nil
+}
+
+// paperWorkloads returns those that --workload and --quick leave, or none if
+// there are files.
+func paperWorkloads(c *cli.Context) (chosen []bench.Workload, err error) {
+	if c.NArg() > 0 {
+		if c.IsSet("workload") {
+			return nil, usagef("--workload cannot be used with matrix files")
+		}
+		return nil, nil
+	}
+	if flags := givenReadFlags(c); flags != nil || c.Bool("no-transpose") {
+		return nil, usagef("%s applies only to matrix files, and none is named", append(flags, "--no-transpose")[0])
+	}
+	name := ""
+	if c.IsSet("workload") {
+		name, err = flagChoice(c, "workload", workload.Square.Name, workload.Tall.Name, workload.Fat.Name)
+	} else if c.Bool("quick") {
+		name = workload.Square.Name
+	}
+	for _, p := range []workload.Pair{workload.Square, workload.Tall, workload.Fat} {
+		if name == "" || name == p.Name {
+			chosen = append(chosen, bench.Workload{Name: p.Name, Paper: true, Matrices: func() (a, b *csr.Matrix) { return p.Matrices(c.Uint64("seed")) }})
+		}
+	}
+	return chosen, err
+}
+
+// givenReadFlags returns the flags that say how to read the files. Valid values
+// need no quoting in a shell, once they are rid of spaces.
+func givenReadFlags(c *cli.Context) (flags []string) {
+	for _, name := range []string{"one-based", "symmetric"} {
+		if c.Bool(name) {
+			flags = append(flags, "--"+name)
+		}
+	}
+	for _, name := range []string{"shape", "layout", "decimal"} {
+		if c.IsSet(name) {
+			flags = append(flags, "--"+name, strings.Join(strings.Fields(c.String(name)), ""))
+		}
+	}
+	return flags
+}
+
+var rateFlag = regexp.MustCompile(`^([0-9.]+(?:e[0-9]+)?) ?([kKmMgGtT]?)(bit|bps|b|Bps|B)(?:/s)?$`)
+
+// parseRate returns bytes a second. It insists on a unit, since bits and bytes
+// are both common.
+func parseRate(text string) (float64, error) {
+	parts := rateFlag.FindStringSubmatch(text)
+	if parts == nil {
+		return 0, usagef("--bandwidth is %q, but must be a rate with its unit: bits a second such as 10Gbit, or bytes such as 125MB", text)
+	}
+	rate, err := strconv.ParseFloat(parts[1], 64)
+	rate *= map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}[strings.ToLower(parts[2])]
+	if parts[3][0] == 'b' {
+		rate /= 8
+	}
+	if err != nil || rate < 1e6/8 || rate > 1e15/8 {
+		return 0, usagef("--bandwidth is %q, but must be from 1Mbit to 1000Tbit", text)
+	}
+	return rate, nil
+}
