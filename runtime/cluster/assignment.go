@@ -6,13 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sparsecode/sparsecode/internal/page"
 	"github.com/sparsecode/sparsecode/runtime/cluster/internal/transfer"
 	"github.com/sparsecode/sparsecode/runtime/cluster/internal/wire"
 )
-
-// slabBytes is about how much memory a result gets at a time.
-const slabBytes = 4 << 20
 
 // assignment is a task at a worker, from its order to its release.
 type assignment struct {
@@ -53,17 +49,19 @@ func (a *assignment) run(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+	pages := a.reserve.pool(a.order.Format, maxResult)
 	blocks, err := a.gather(ctx)
 	if err != nil {
 		return err
 	}
-	job := a.order.Job(blocks, page.NewPool(a.order.Format, min(slabBytes, maxResult/8)), maxResult)
-	result, err := job.Compute(ctx, a.order.Task, threads, func() {
+	result, err := a.order.Job(blocks, pages, maxResult).Compute(ctx, a.order.Task, threads, func() {
 		a.report(func(s *wire.Status) { s.Products++ })
 	})
 	if err != nil {
+		a.reserve.pages = nil // there is no telling how large it has grown
 		return err
 	}
+	defer a.reserve.recycle(result)
 	withdraw, err := transfer.Offer(a.link, wire.Result(a.task), []transfer.Blob{transfer.NewBlob(result)}, func(int64) {})
 	if err != nil {
 		return err

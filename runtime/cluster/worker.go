@@ -25,10 +25,15 @@ type Worker struct {
 	limits   Limits
 	messages chan *nats.Msg
 
-	tasks   map[string]*assignment // used only by Serve's goroutine
+	// Only Serve's goroutine uses these.
+	tasks   map[string]*assignment
 	running sync.WaitGroup
-	turn    chan struct{} // holds an element while a task has the worker
-	cache   *cache        // used only by that task
+	idle    time.Duration
+
+	// Only whoever has put an element in turn uses these.
+	turn    chan struct{}
+	cache   *cache
+	reserve reserve
 }
 
 // Join logs in to the broker as a worker. ctx bounds only this call. Masters do
@@ -82,6 +87,7 @@ func (w *Worker) Serve(ctx context.Context) error {
 		case <-beat.C:
 			w.hello(false)
 			w.releaseOrphans()
+			w.rest()
 		case m := <-w.messages:
 			w.handle(ctx, m)
 		}
@@ -123,7 +129,7 @@ func (w *Worker) accept(ctx context.Context, id string, m *nats.Msg) {
 		a.fail(fmt.Errorf("%d tasks are waiting already", maxTasks))
 	default:
 		ctx, a.stop = context.WithCancel(ctx)
-		w.tasks[id] = a
+		w.tasks[id], w.idle = a, 0
 		w.running.Go(func() {
 			if err := a.run(ctx); err != nil && ctx.Err() == nil {
 				a.fail(err)
@@ -136,6 +142,21 @@ func (w *Worker) release(id string) {
 	if a := w.tasks[id]; a != nil {
 		a.stop()
 		delete(w.tasks, id)
+	}
+}
+
+// rest frees the reserve once the worker has had no task for a while.
+func (w *Worker) rest() {
+	if w.idle += link.Beat; len(w.tasks) > 0 {
+		w.idle = 0
+	}
+	if w.idle >= link.Silence {
+		select {
+		case w.turn <- struct{}{}:
+			w.reserve.free()
+			<-w.turn
+		default: // a released task is still ending
+		}
 	}
 }
 

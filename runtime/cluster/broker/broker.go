@@ -5,6 +5,7 @@ package broker
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
@@ -12,7 +13,13 @@ import (
 )
 
 // Broker is a running NATS server.
-type Broker struct{ server *server.Server }
+type Broker struct {
+	server *server.Server
+	// ballast is never touched, and so costs no memory. The server allocates
+	// every large message anew, and with its small heap would spend half of its
+	// time collecting them and faulting the memory back in.
+	ballast []byte
+}
 
 // Start returns a broker that is ready for connections. The caller must close it.
 func Start(o Options) (*Broker, error) {
@@ -35,7 +42,7 @@ func Start(o Options) (*Broker, error) {
 		default:
 		}
 	}
-	return &Broker{s}, nil
+	return &Broker{s, make([]byte, 32<<20)}, nil
 }
 
 // URL returns where the broker listens. It holds no secret.
@@ -79,9 +86,12 @@ func (l logger) Fatalf(format string, args ...any) {
 	}
 }
 
-// redact cuts a message where the server starts to quote. What it quotes may be
-// what a client sent, such as a login that it could not parse.
+var clientLabels = regexp.MustCompile(` - "(?:[^"\\]|\\.)*"`)
+
+// redact leaves out all that the server quotes. That is what a client sent,
+// which may be a login.
 func redact(message string) string {
+	message = clientLabels.ReplaceAllString(message, "")
 	if at := strings.IndexAny(message, `"'`); at >= 0 {
 		return message[:at] + "(withheld)"
 	}

@@ -113,28 +113,3 @@ func (in Input) Parse(data []byte) (Block, error) {
 	ptr, err := parseRows[int](in, lengths, idx)
 	return Block{Left: &kernel.Left{Stripes: []kernel.Stripe{{To: in.Rows}}, Ptr: ptr, Idx: idx, Val: val}}, err
 }
-
-// parseRows turns lengths into pointers, and checks the indices of each row.
-func parseRows[P int | uint32](in Input, lengths []byte, idx []uint32) ([]P, error) {
-	ptr, at := mem.Dirty[P](in.Rows+1), 0
-	ptr[0] = 0
-	for row := range in.Rows {
-		length, n := binary.Uvarint(lengths)
-		if n <= 0 || length > uint64(len(idx)-at) {
-			return nil, fmt.Errorf("row %d goes past the block's %d entries", row, len(idx))
-		}
-		last := int64(-1)
-		for _, i := range idx[at : at+int(length)] {
-			if int64(i) <= last || int64(i) >= int64(in.Cols) {
-				return nil, fmt.Errorf("row %d has index %d after %d, but indices must ascend and be below %d", row, i, last, in.Cols)
-			}
-			last = int64(i)
-		}
-		lengths, at = lengths[n:], at+int(length)
-		ptr[row+1] = P(at)
-	}
-	if at != len(idx) || len(lengths) > 0 {
-		return nil, fmt.Errorf("its rows hold %d of its %d entries, and leave %d bytes of lengths unused", at, len(idx), len(lengths))
-	}
-	return ptr, nil
-}

@@ -15,13 +15,12 @@ type Text string
 
 // UnmarshalText cuts long text short and replaces control characters.
 func (t *Text) UnmarshalText(text []byte) error {
-	const longest = 500
 	*t = Text(strings.Map(func(r rune) rune {
 		if !unicode.IsPrint(r) {
 			return '?'
 		}
 		return r
-	}, string(text[:min(len(text), longest)])))
+	}, fmt.Sprintf("%.500s", text)))
 	return nil
 }
 

@@ -1,0 +1,45 @@
+package cluster
+
+import (
+	"testing"
+
+	"github.com/sparsecode/sparsecode/internal/kernel"
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/wire"
+)
+
+func TestCacheDropsWhatWasUsedLeastRecently(t *testing.T) {
+	input := func(name rune, entries int64) wire.Input {
+		return wire.Input{Hash: string(name), Lanes: 1, Entries: entries}
+	}
+	c, blocks := newCache(3*cost(input('a', 1000))), map[wire.Input]wire.Block{}
+	put := func(in wire.Input) {
+		if _, ok := blocks[in]; !ok {
+			blocks[in] = wire.Block{Left: new(kernel.Left)}
+		}
+		c.put(in, blocks[in])
+	}
+	expect := func(names string) {
+		t.Helper()
+		if len(c.entries) != len(names) || c.byUse.Len() != len(names) {
+			t.Fatalf("the cache has %v, want %s", c.entries, names)
+		}
+		for _, name := range names {
+			if b, _ := c.get(input(name, 1000)); b != blocks[input(name, 1000)] {
+				t.Fatalf("the cache lacks %c", name)
+			}
+		}
+	}
+	for _, name := range "abcca" {
+		put(input(name, 1000))
+	}
+	put(input('d', 1000))
+	expect("dca") // and so uses them in that order
+	put(input('e', 1000))
+	expect("cae")
+	put(input('f', 4000)) // larger than the cache
+	expect("cae")
+	put(input('g', 2000))
+	put(input('h', 1000))
+	put(input('i', 1000))
+	expect("hi")
+}
