@@ -34,6 +34,7 @@ func benchFlags() []cli.Flag {
 		&cli.StringFlag{Name: "bandwidth", Category: simulated, Value: "10Gbit", Usage: "the master's link carries this `RATE` each way, such as 1Gbit or 125MB"},
 		&cli.DurationFlag{Name: "latency", Category: simulated, Value: 100 * time.Microsecond, Usage: "a message takes this `TIME` one way"},
 		&cli.Float64Flag{Name: "slowdown", Category: simulated, Value: 5, Usage: "slow workers take `F` times as long to compute"},
+		&cli.DurationFlag{Name: "delay", Category: simulated, Usage: "heavy-tailed delays have this median `TIME`", DefaultText: "one block product"},
 		&cli.DurationFlag{Name: "silence", Category: simulated, Value: 3 * time.Second, Usage: "a dead worker is given up after this `TIME`"},
 		switchFlag("inputs-cached", simulated, "every worker already holds all of A and B"),
 	}
@@ -53,7 +54,7 @@ func benchOptions(c *cli.Context) (o bench.Options, err error) {
 		Cuts: []bench.Cut{{M: 3, N: 3}, {M: 4, N: 4}}, Workers: c.Int("workers"),
 		Form:     split.Form{NoTranspose: c.Bool("no-transpose"), Conjugate: c.Bool("conjugate"), Trim: c.Bool("trim")},
 		Network:  sim.Network{Latency: c.Duration("latency"), Silence: c.Duration("silence"), InputsCached: c.Bool("inputs-cached")},
-		Slowdown: c.Float64("slowdown"), Trials: cmp.Or(c.Int("trials"), 500),
+		Slowdown: c.Float64("slowdown"), Delay: c.Duration("delay"), Trials: cmp.Or(c.Int("trials"), 500),
 		Threads: read.Threads, MaxMemory: read.MaxMemory, Seed: c.Uint64("seed"), ReadFlags: givenReadFlags(c),
 	}
 	if c.Bool("quick") {
@@ -80,6 +81,8 @@ func benchOptions(c *cli.Context) (o bench.Options, err error) {
 		return o, usagef("--slowdown is %g, but must be from 1 to %g", o.Slowdown, mostSlowdown)
 	case min(o.Network.Latency, o.Network.Silence) < 0 || max(o.Network.Latency, o.Network.Silence) > mostWait:
 		return o, usagef("--latency is %v and --silence %v, but each must be from 0 to 1h", o.Network.Latency, o.Network.Silence)
+	case c.IsSet("delay") && (o.Delay <= 0 || o.Delay > mostWait):
+		return o, usagef("--delay is %v, but must be above 0 and at most 1h", o.Delay)
 	case c.Bool("json") && c.IsSet("format"), c.Bool("full") && (c.Bool("json") || c.String("format") != "text"):
 		return o, usagef("--json, --format and --full each choose what is printed; give only one")
 	}

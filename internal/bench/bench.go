@@ -10,6 +10,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/sparsecode/sparsecode/internal/bench/sim"
 	"github.com/sparsecode/sparsecode/internal/csr"
@@ -45,8 +46,9 @@ type Options struct {
 	ReadFlags []string
 
 	Network  sim.Network
-	Slowdown float64 // of a slow worker
-	Trials   int     // simulated jobs for each scheme and scenario
+	Slowdown float64       // of a slow worker
+	Delay    time.Duration // the median of the heavy-tailed delays; by default one block product
+	Trials   int           // simulated jobs for each scheme and scenario
 
 	Threads   int   // for all but the timings, which use one
 	MaxMemory int64 // 0 is the machine's

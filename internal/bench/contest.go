@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -67,7 +68,7 @@ func (r *runner) compare(ctx context.Context, a, b *csr.Matrix, cut Cut) (out Ca
 	}
 	return Case{
 		M: cut.M, N: cut.N, Workers: r.workers(cut), Rows: c.exact.Rows, Cols: c.exact.Cols, NNZ: c.exact.NNZ(),
-		BlockSeconds: entries[0].replay.block.Seconds(), OneCoreSeconds: oneCore.Seconds(),
+		BlockSeconds: c.medianBlock().Seconds(), DelaySeconds: entries[0].replay.delay.Seconds(), OneCoreSeconds: oneCore.Seconds(),
 		Entries: entries, Best: entries[best(entries, func(i int) float64 { return entries[i].Mean })].Name,
 	}, nil
 }
@@ -91,7 +92,7 @@ func (c *contest) enter(ctx context.Context, who contender) (e Entry, err error)
 			return e, err
 		}
 	}
-	e.replay = replay{job: simulated(job, d, c.costs.of), workers: usable(d, c.workers(c.cut)), block: c.blockTimes()[d.MN/2]}
+	e.replay = replay{job: simulated(job, d, c.costs.of), workers: usable(d, c.workers(c.cut)), delay: cmp.Or(c.Delay, c.medianBlock())}
 	trials := make([][]trial, len(c.scenarios))
 	for i, s := range c.scenarios {
 		if trials[i], err = c.simulate(ctx, e.replay, c.Network, s, c.Trials); err != nil {
@@ -170,6 +171,8 @@ func (c *contest) decodeAndCompare(ctx context.Context, w workshop, kept []work.
 	}
 	return d, inexact, err
 }
+
+func (c *contest) medianBlock() time.Duration { return c.blockTimes()[c.cut.M*c.cut.N/2] }
 
 // blockTimes returns what the plain blocks take, ascending.
 func (c *contest) blockTimes() (times []time.Duration) {

@@ -44,6 +44,7 @@ type Case struct {
 	// Measured on one core: the median block product, and all blocks with their assembly.
 	BlockSeconds   float64 `json:"block_seconds"`
 	OneCoreSeconds float64 `json:"one_core_seconds"`
+	DelaySeconds   float64 `json:"delay_seconds"` // the median in the heavy tail
 
 	Best    string  `json:"best"` // the name of an entry
 	Entries []Entry `json:"schemes"`
