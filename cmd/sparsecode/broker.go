@@ -46,7 +46,7 @@ func runBroker(c *cli.Context) error {
 		Log: warnings(c),
 	})
 	if err != nil {
-		return err
+		return blameAddress(err)
 	}
 	defer b.Close()
 	summary := struct {

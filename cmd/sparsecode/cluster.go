@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"strings"
 	"sync"
@@ -48,9 +50,17 @@ func connectCluster(c *cli.Context) (pool work.Pool, close func(), err error) {
 	}
 	p, err := cluster.Connect(c.Context, o)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, blameAddress(err)
 	}
 	return p, p.Close, nil
+}
+
+// blameAddress makes an address that cannot be used a mistake on the command line.
+func blameAddress(err error) error {
+	if errors.Is(err, fs.ErrInvalid) {
+		return usageError{err}
+	}
+	return err
 }
 
 func clusterOptions(c *cli.Context) (cluster.Options, error) {

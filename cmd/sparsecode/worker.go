@@ -52,7 +52,7 @@ func runWorker(c *cli.Context) error {
 	}
 	worker, err := cluster.Join(c.Context, o, limits)
 	if err != nil {
-		return err
+		return blameAddress(err)
 	}
 	limits = worker.Limits()
 	debug.SetMemoryLimit(limits.Memory + 32<<20) // so that garbage does not double it

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sparsecode/sparsecode/codegen"
 	"github.com/sparsecode/sparsecode/runtime/cluster/internal/transfer"
 	"github.com/sparsecode/sparsecode/runtime/cluster/internal/wire"
 )
@@ -49,7 +50,7 @@ func (a *assignment) run(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	pages := a.reserve.pool(a.order.Format, maxResult)
+	pages := a.reserve.take(a.order.Format, maxResult)
 	blocks, err := a.gather(ctx)
 	if err != nil {
 		return err
@@ -58,10 +59,11 @@ func (a *assignment) run(ctx context.Context) error {
 		a.report(func(s *wire.Status) { s.Products++ })
 	})
 	if err != nil {
-		a.reserve.pages = nil // there is no telling how large it has grown
 		return err
 	}
-	defer a.reserve.recycle(result)
+	if a.order.Field == codegen.GF256 { // a sum of reals uses more pages than it ends in
+		defer a.reserve.keep(pages, result)
+	}
 	withdraw, err := transfer.Offer(a.link, wire.Result(a.task), []transfer.Blob{transfer.NewBlob(result)}, func(int64) {})
 	if err != nil {
 		return err

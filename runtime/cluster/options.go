@@ -4,6 +4,7 @@ package cluster
 type Options struct {
 	// URL is nats://HOST:PORT, or tls://HOST:PORT to insist on TLS, or several
 	// of those with commas between. TOKEN@ or USER:PASSWORD@ may precede a host.
+	// The error for a malformed URL matches fs.ErrInvalid.
 	URL string
 	// Token logs in, unless URL has a login of its own.
 	Token string

@@ -40,14 +40,14 @@ func Connect(ctx context.Context, o Options) (*Pool, error) {
 
 // settle waits until workers stop turning up, since NATS cannot say how many listen.
 func (p *Pool) settle(ctx context.Context) error {
-	const lull, mostLulls = 100 * time.Millisecond, 10
-	for known, lulls := 0, 0; lulls < mostLulls; lulls++ {
-		if err := p.pause(ctx, lull); err != nil {
+	const step, lull, longest = 10 * time.Millisecond, 100 * time.Millisecond, time.Second
+	known := 0
+	for waited, until := time.Duration(0), lull; waited < min(until, longest); waited += step {
+		if err := p.pause(ctx, step); err != nil {
 			return err
 		}
-		before := known
-		if known = len(p.roster.present()); known == before {
-			break
+		if n := len(p.roster.present()); n != known {
+			known, until = n, waited+step+lull
 		}
 	}
 	return nil

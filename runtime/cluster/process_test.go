@@ -127,8 +127,11 @@ func startWorkers(t testing.TB, url string, n int) (workers []*process) {
 }
 
 func (p *process) kill() {
-	_ = p.cmd.Process.Kill() // it may be dead already
-	_ = p.wait()
+	if p.cmd != nil {
+		_ = p.cmd.Process.Kill() // it may have ended by itself
+		_ = p.wait()
+		*p = process{name: p.name} // or the dead would count towards the master's heap
+	}
 }
 
 func (p *process) usage(t testing.TB) (u usage) {

@@ -9,10 +9,9 @@ import (
 
 const (
 	slabBytes = 4 << 20 // about how much memory a result gets at a time
-	// ballastBytes are never used. They are there to let as much
-	// garbage build up between collections. The NATS client allocates every
-	// message anew, and with a small heap the runtime keeps handing that memory
-	// to the system and faulting it back in.
+	// ballastBytes are never used, but let as much garbage build up between
+	// collections. The NATS client allocates every message anew, and with a small
+	// heap the runtime keeps handing that memory to the system and faulting it in.
 	ballastBytes = 16 << 20
 )
 
@@ -24,21 +23,22 @@ type reserve struct {
 	ballast []byte
 }
 
-// pool returns the pages for a task whose result may take limit bytes.
-func (r *reserve) pool(f page.Format, limit int64) *page.Pool {
-	if r.pages == nil || r.pages.Format != f || r.largest > limit {
-		r.pages, r.largest = page.NewPool(f, min(slabBytes, limit/8)), 0
-	}
+// take hands over pages for a task whose result may take limit bytes.
+func (r *reserve) take(f page.Format, limit int64) *page.Pool {
 	if r.ballast == nil {
 		r.ballast = make([]byte, min(ballastBytes, limit/8))
 	}
-	return r.pages
+	pages := r.pages
+	if r.pages = nil; pages == nil || pages.Format != f || r.largest > limit {
+		pages, r.largest = page.NewPool(f, min(slabBytes, limit/8)), 0
+	}
+	return pages
 }
 
-// recycle takes back a result that has been delivered.
-func (r *reserve) recycle(result work.Result) {
-	r.pages.Put(result...)
-	r.largest = max(r.largest, result.Bytes())
+// keep takes back the pages from take, with a result that accounts for their size.
+func (r *reserve) keep(pages *page.Pool, result work.Result) {
+	pages.Put(result...)
+	r.pages, r.largest = pages, max(r.largest, result.Bytes())
 }
 
 // free gives the reserve, and all garbage, back to the system.

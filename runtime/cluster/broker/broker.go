@@ -15,9 +15,9 @@ import (
 // Broker is a running NATS server.
 type Broker struct {
 	server *server.Server
-	// ballast is never touched, and so costs no memory. The server allocates
-	// every large message anew, and with its small heap would spend half of its
-	// time collecting them and faulting the memory back in.
+	// ballast is never used, but makes garbage collections rarer. The server
+	// allocates every large message anew, and with its small heap would spend
+	// a third of its time collecting them and faulting the memory back in.
 	ballast []byte
 }
 

@@ -5,7 +5,6 @@ import (
 	"crypto/subtle"
 	"encoding/base64"
 	"errors"
-	"fmt"
 	"net"
 	"net/netip"
 	"strconv"
@@ -21,7 +20,8 @@ import (
 // admits everyone on this machine.
 type Options struct {
 	// Listen is HOST:PORT, where port 0 picks a free one. An address other than
-	// loopback needs Token, CredentialsFile or CAFile.
+	// loopback needs Token, CredentialsFile or CAFile. The error for an address
+	// that is malformed or refused matches fs.ErrInvalid.
 	Listen string
 	// Token admits the clients that have it.
 	Token string
@@ -44,8 +44,8 @@ func (o Options) settings() (*server.Options, error) {
 	}
 	ip, _ := netip.ParseAddr(host) // a name may stand for anything, so it is not loopback
 	if !ip.IsLoopback() && o.Token == "" && o.CredentialsFile == "" && o.CAFile == "" {
-		return nil, fmt.Errorf("refusing to listen on %s with no login: anyone who can reach it could read the matrices and forge results; "+
-			"set a token (SPARSECODE_TOKEN or --token-file) or credentials (--creds or --tls-ca)", o.Listen)
+		return nil, link.BadAddress("refusing to listen on " + o.Listen + " with no login: anyone who can reach it could read the matrices and forge results; " +
+			"set a token (SPARSECODE_TOKEN or --token-file) or credentials (--creds or --tls-ca)")
 	}
 	s := &server.Options{Host: host, Port: cmp.Or(port, server.RANDOM_PORT), NoSigs: true}
 	if err := errors.Join(o.setLogin(s), o.setTLS(s)); err != nil {
@@ -62,7 +62,7 @@ func splitListen(address string) (host string, port int, err error) {
 	number, err := strconv.ParseUint(digits, 10, 16)
 	if splitErr != nil || err != nil || strings.ContainsAny(host, "@/") {
 		// Not quoted: it may be a URL with a secret.
-		return "", 0, errors.New("the address to listen on is not of the form HOST:PORT, such as 127.0.0.1:4222")
+		return "", 0, link.BadAddress("the address to listen on is not of the form HOST:PORT, such as 127.0.0.1:4222")
 	}
 	if strings.EqualFold(host, "localhost") {
 		host = "127.0.0.1"

@@ -1,7 +1,7 @@
 package link
 
 import (
-	"errors"
+	"io/fs"
 	"net/url"
 	"regexp"
 	"strconv"
@@ -21,8 +21,14 @@ var (
 	hostPort = regexp.MustCompile(`^(?:[\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?/?$`)
 
 	// It does not quote the URL: in a malformed one, any part may be a secret.
-	errAddress = errors.New("the cluster URL is not of the form nats://HOST:PORT or tls://HOST:PORT")
+	errAddress error = BadAddress("the cluster URL is not of the form nats://HOST:PORT or tls://HOST:PORT")
 )
+
+// BadAddress is an error for which errors.Is finds fs.ErrInvalid.
+type BadAddress string
+
+func (e BadAddress) Error() string        { return string(e) }
+func (e BadAddress) Is(target error) bool { return target == fs.ErrInvalid }
 
 // parseAddress reads a list of [scheme://][secret@]host[:port]. It does not use
 // url.Parse, which takes a secret with "/", "?" or "#" in it for the host.

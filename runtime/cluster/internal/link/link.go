@@ -40,7 +40,7 @@ type Link struct {
 	loops      sync.WaitGroup
 
 	now     atomic.Int64 // see Now
-	resumed atomic.Int64 // the Now at which the connection last came back
+	resumed atomic.Int64 // see Resumed
 	quiet   atomic.Int64 // for how long nothing at all has arrived
 	fatal   atomic.Pointer[error]
 }
@@ -86,10 +86,13 @@ func (l *Link) resilience() []nats.Option {
 		nats.ReconnectOnFlusherError(),
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(*nats.Conn, error) {
-			l.resumed.Store(l.now.Load())
+			l.resumed.Store(l.now.Add(1))
 			l.Log("lost the broker at " + l.Servers + "; reconnecting")
 		}),
-		nats.ReconnectHandler(func(*nats.Conn) { l.Log("reconnected to the broker at " + l.Servers) }),
+		nats.ReconnectHandler(func(*nats.Conn) {
+			l.resumed.Store(l.now.Add(1))
+			l.Log("reconnected to the broker at " + l.Servers)
+		}),
 		nats.ClosedHandler(func(c *nats.Conn) {
 			if err := explain(l.Servers, c.LastError()); err != nil {
 				l.fatal.Store(&err)
@@ -140,8 +143,9 @@ func (l *Link) Now() time.Duration { return time.Duration(l.now.Load()) }
 // Silent reports whether a peer that was last heard at this Now counts as gone.
 func (l *Link) Silent(heard time.Duration) bool { return l.Now()-heard > Silence }
 
-// Resumed returns the Now at which the connection last broke and came back.
-// Messages sent before may be lost, and peers may still be on their way back.
+// Resumed returns the Now at which the connection last broke or came back, which
+// differs each time. Messages sent before it may be lost, and peers may still
+// be on their way back.
 func (l *Link) Resumed() time.Duration { return time.Duration(l.resumed.Load()) }
 
 // Fatal returns why the link will never work again, if that is so.

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	chunkSize = 128 << 10
+	chunkSize = 256 << 10
 	window    = 8 // chunks that one pull may wait for
 
 	// MaxPulls is how many pulls may share a link at a time. Together they wait
