@@ -92,7 +92,11 @@ func TestThreeTerminals(t *testing.T) {
 	with.check(os.WriteFile(filepath.Join(dir, "token"), []byte("hush-1\r\n"), 0o600))
 	without.succeeds("random", "--rows", "200", "--cols", "300", "--nnz", "2000", "-o", "a.mtx")
 
-	b, stopBroker := startService[struct{ URL string }](without, "broker", "--listen", "127.0.0.1:0", "--token-file", "token")
+	listen := "127.0.0.1:0"
+	if goruntime.GOOS == "linux" {
+		listen = "127.0.2.1:0" // where no other test can take over the port
+	}
+	b, stopBroker := startService[struct{ URL string }](without, "broker", "--listen", listen, "--token-file", "token")
 	login := func(token string) string { return strings.Replace(b.URL, "://", "://"+token+"@", 1) }
 	w, stopWorker := startService[workerSummary](with, "worker", "--cluster", b.URL, "--threads", "1", "--max-memory", "200MB")
 	if w.Threads != 1 || w.MaxMemory != 200e6 || w.Cache != 50e6 {

@@ -16,6 +16,7 @@ import (
 	"github.com/sparsecode/sparsecode/runtime"
 	"github.com/sparsecode/sparsecode/runtime/cluster"
 	"github.com/sparsecode/sparsecode/runtime/cluster/broker"
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/wire"
 )
 
 // localCluster returns a pool of workers that run in this process.
@@ -128,8 +129,11 @@ func TestWorkerFreesMemory(t *testing.T) {
 				}
 				holdChunks(free)(f, send)
 			})})
-			var cutOff atomic.Bool
+			var cutOff, released atomic.Bool
 			pool := connect(t, cluster.Options{URL: startProxy(t, url, func(f frame, send func(frame)) {
+				if _, err := wire.Decode[wire.Release](f.data); err == nil {
+					released.Store(true)
+				}
 				if !cutOff.Load() {
 					send(f)
 				}
@@ -150,6 +154,7 @@ func TestWorkerFreesMemory(t *testing.T) {
 			if _, err := wait(); (ending == "finished") != (err == nil) || err != nil && !errors.Is(err, context.Canceled) {
 				t.Fatalf("the job ended with %v", err)
 			}
+			eventually(t, "the master releases the task", released.Load)
 			eventually(t, "the worker is back to its idle size", func() bool {
 				now := w.usage(t)
 				return now.heap < idle.heap+1e6 && now.goroutines <= idle.goroutines

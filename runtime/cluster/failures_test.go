@@ -83,8 +83,9 @@ func TestClusterFails(t *testing.T) {
 			wantError(t, err, "no broker answers at "+b.name)
 		},
 		"no workers": func(t *testing.T) {
-			_, err := small().run(t.Context(), t, runtime.Options{Pool: connect(t, cluster.Options{URL: startBroker(t).name}, 0)})
-			wantError(t, err, "no workers", "sparsecode worker --cluster nats://127.0.0.1:")
+			url := startBroker(t).name
+			_, err := small().run(t.Context(), t, runtime.Options{Pool: connect(t, cluster.Options{URL: url}, 0)})
+			wantError(t, err, "no workers", "sparsecode worker --cluster "+url)
 		},
 		"every worker killed": func(t *testing.T) {
 			_, workers, wait := doomed(t, t.Context())

@@ -11,6 +11,7 @@ import (
 	goruntime "runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/sparsecode/sparsecode/runtime/cluster"
@@ -117,7 +118,18 @@ func start(t testing.TB, r role) *process {
 	return p
 }
 
-func startBroker(t testing.TB) *process { return start(t, role{Listen: "127.0.0.1:0"}) }
+var addresses atomic.Int32
+
+// ownAddress returns a loopback address to listen on. Where it can, it has a
+// host of its own, so that no other test takes over the port of a dead broker.
+func ownAddress() string {
+	if goruntime.GOOS != "linux" {
+		return "127.0.0.1:0"
+	}
+	return fmt.Sprintf("127.0.1.%d:0", 1+addresses.Add(1)%250)
+}
+
+func startBroker(t testing.TB) *process { return start(t, role{Listen: ownAddress()}) }
 
 func startWorkers(t testing.TB, url string, n int) (workers []*process) {
 	for range n {

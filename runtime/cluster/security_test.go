@@ -80,7 +80,7 @@ func TestToken(t *testing.T) {
 
 func TestWorkerStopsWhenTheTokenChanges(t *testing.T) {
 	t.Parallel()
-	first := must(broker.Start(broker.Options{Listen: "127.0.0.1:0", Token: secret}))
+	first := must(broker.Start(broker.Options{Listen: ownAddress(), Token: secret}))
 	url := first.URL()
 	w := must(cluster.Join(t.Context(), cluster.Options{URL: url, Token: secret}, cluster.Limits{}))
 	first.Close()
