@@ -6,13 +6,14 @@ import "math"
 // less dense.
 func ldpc(r Request) (Design, error) { return grid(r, sparseChecks) }
 
-// sparseChecks covers the inputs with cyclic windows that overlap by one. The
-// weights differ, from 1 to 2, so that checks on the same inputs are independent.
+// sparseChecks covers the inputs with cyclic windows, just long enough to put
+// each input in two. The weights differ, from 1 to 2, so that checks on the same
+// inputs are independent.
 func sparseChecks(k, total int) [][]float64 {
 	rows, checks := identity(k), total-k
 	for c := range checks {
 		row := make([]float64, k)
-		for i := range min((k+checks-1)/checks+1, k) {
+		for i := range min(max((2*k+checks-1)/checks, 2), k) {
 			_, fraction := math.Modf(float64((c+1)*i) * math.Phi)
 			row[(c*k/checks+i)%k] = 1 + fraction
 		}

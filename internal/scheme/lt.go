@@ -1,6 +1,7 @@
 package scheme
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,9 +10,21 @@ import (
 	"github.com/sparsecode/sparsecode/tables"
 )
 
-// ripples are the values of the Robust Soliton's c that lt tries in turn. The
-// usual one leaves a few dozen tasks too few of low degree to finish peeling.
-var ripples = []float64{0.5, 0.3, tables.RobustC}
+// recipe is a value of the Robust Soliton's c, and a placement.
+type recipe struct {
+	c         float64
+	placement codegen.Placement
+}
+
+// recipesFor returns what lt tries in turn. Balanced codes finish peeling only
+// with many tasks of low degree, which takes a larger c as mn grows. From a few
+// hundred blocks on, random codes do better.
+func recipesFor(mn int) []recipe {
+	if mn <= 64 {
+		return []recipe{{0.5, codegen.Balanced}, {0.3, codegen.Balanced}, {tables.RobustC, codegen.Balanced}}
+	}
+	return []recipe{{1, codegen.Balanced}, {0.5, codegen.Balanced}, {0.03, codegen.Random}}
+}
 
 // lt is Luby's code: Robust Soliton degrees, unit weights, and peeling only.
 // With random placement it is one draw, as in the paper. Otherwise it is the
@@ -21,10 +34,13 @@ func lt(r Request) (best Design, err error) {
 		return drawLT(r, tables.RobustC)
 	}
 	const finalists, orders = 12, 32
-	draws := len(ripples) * max(512/max(r.mn(), r.Workers/4, 16), 1)
+	recipes := recipesFor(r.mn())
+	draws := len(recipes) * max(512/max(r.mn(), r.Workers/4, 16), 1)
 	rng, lowest := rand.New(rand.NewPCG(r.Seed, 4)), math.Inf(1)
 	for draw, peeled := 0, 0; draw < draws && peeled < finalists; draw++ {
-		d, failure := drawLT(r, ripples[draw%len(ripples)])
+		next, one := recipes[draw%len(recipes)], r
+		one.Placement = cmp.Or(r.Placement, next.placement)
+		d, failure := drawLT(one, next.c)
 		if r.Seed += 1 << 32; failure != nil {
 			err = failure
 			continue

@@ -155,7 +155,7 @@ func TestGridCodesSurviveOneLessThanTheirDistance(t *testing.T) {
 		{"product", 2, 2, 12, 3*2 - 1},
 		{"ldpc", 3, 3, 16, 2*2 - 1},
 		{"product", 6, 1, 9, 4 - 1},
-		{"ldpc", 6, 1, 9, 2 - 1}, // some inputs are in only one sparse check
+		{"ldpc", 6, 1, 9, 3 - 1}, // an input and its two checks
 	} {
 		if got := survives(design(t, c.name, Request{M: c.m, N: c.n, Workers: c.workers})); got != c.wants {
 			t.Errorf("%+v: it survives %d", c, got)
@@ -163,12 +163,13 @@ func TestGridCodesSurviveOneLessThanTheirDistance(t *testing.T) {
 	}
 }
 
-// The threshold of a grid code is Θ(mn): at a fixed rate its overhead does not grow.
+// The threshold of a grid code is Θ(mn): at a fixed rate it stays well
+// below the 2.25·mn workers.
 func TestGridThresholdsAreLinear(t *testing.T) {
 	for _, name := range []string{"product", "ldpc"} {
 		for _, m := range []int{2, 4, 6, 8} {
 			d := design(t, name, Request{M: m, N: m, Workers: 9 * m * m / 4})
-			if ratio := d.Threshold(rand.New(rand.NewPCG(1, 1)), 30) / float64(m*m); ratio < 1 || ratio > 1.6 {
+			if ratio := d.Threshold(rand.New(rand.NewPCG(1, 1)), 30) / float64(m*m); ratio < 1 || ratio > 1.25 {
 				t.Errorf("%s at m = n = %d needs %.2f·mn results", name, m, ratio)
 			}
 		}
@@ -215,6 +216,12 @@ func TestChosenLTCodePeels(t *testing.T) {
 	for seed := range uint64(10) {
 		if d := design(t, "lt", Request{M: 4, N: 4, Workers: 20, Seed: seed}); !decodes(d, ^uint(0)) {
 			t.Errorf("seed %d: all 20 results do not peel", seed)
+		}
+	}
+	for _, m := range []int{2, 3, 8, 12, 16, 32} {
+		workers := DefaultWorkers(m * m)
+		if got := design(t, "lt", Request{M: m, N: m, Workers: workers}).Threshold(rand.New(rand.NewPCG(1, 1)), 1); got > float64(workers) {
+			t.Errorf("mn = %d takes %g results, but there are %d workers", m*m, got, workers)
 		}
 	}
 }
