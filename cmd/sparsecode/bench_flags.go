@@ -29,7 +29,7 @@ func benchFlags() []cli.Flag {
 		&cli.IntFlag{Name: "m", Usage: "cut A into `M` blocks", DefaultText: "3 and 4"},
 		&cli.IntFlag{Name: "n", Usage: "cut B into `N` blocks", DefaultText: "3 and 4"},
 		&cli.StringFlag{Name: "split", Value: string(runtime.SplitWork), Usage: "cut by this `RULE`, as in multiply: work or even"},
-		&cli.IntFlag{Name: "trials", Usage: "simulate each scheme in each scenario `N` times", DefaultText: "500; 200 if quick"},
+		&cli.IntFlag{Name: "trials", Usage: "simulate each scheme in each scenario `N` times", DefaultText: "500; fewer if quick or large"},
 		&cli.IntFlag{Name: "workers", Category: simulated, Usage: "`NUMBER` of machines, with one core each", DefaultText: "m·n plus a quarter"},
 		&cli.StringFlag{Name: "bandwidth", Category: simulated, Value: "10Gbit", Usage: "the master's link carries this `RATE` each way, such as 1Gbit or 125MB"},
 		&cli.DurationFlag{Name: "latency", Category: simulated, Value: 100 * time.Microsecond, Usage: "a message takes this `TIME` one way"},
@@ -54,15 +54,13 @@ func benchOptions(c *cli.Context) (o bench.Options, err error) {
 		Cuts: []bench.Cut{{M: 3, N: 3}, {M: 4, N: 4}}, Workers: c.Int("workers"),
 		Form:     split.Form{NoTranspose: c.Bool("no-transpose"), Conjugate: c.Bool("conjugate"), Trim: c.Bool("trim")},
 		Network:  sim.Network{Latency: c.Duration("latency"), Silence: c.Duration("silence"), InputsCached: c.Bool("inputs-cached")},
-		Slowdown: c.Float64("slowdown"), Delay: c.Duration("delay"), Trials: cmp.Or(c.Int("trials"), 500),
+		Slowdown: c.Float64("slowdown"), Delay: c.Duration("delay"),
 		Threads: read.Threads, MaxMemory: read.MaxMemory, Seed: c.Uint64("seed"), ReadFlags: givenReadFlags(c),
-	}
-	if c.Bool("quick") {
-		o.Trials = cmp.Or(c.Int("trials"), 200)
 	}
 	if c.Bool("quick") || c.IsSet("m") || c.IsSet("n") {
 		o.Cuts = []bench.Cut{{M: cmp.Or(c.Int("m"), 4), N: cmp.Or(c.Int("n"), 4)}}
 	}
+	o.Trials = cmp.Or(c.Int("trials"), defaultTrials(max(o.Workers, o.Cuts[0].M*o.Cuts[0].N), c.Bool("quick")))
 	rule, badSplit := flagChoice(c, "split", runtime.SplitWork, runtime.SplitEven)
 	o.Even = rule == runtime.SplitEven
 	var badRate, badWorkload error
@@ -87,6 +85,15 @@ func benchOptions(c *cli.Context) (o bench.Options, err error) {
 		return o, usagef("--json, --format and --full each choose what is printed; give only one")
 	}
 	return o, nil
+}
+
+// defaultTrials falls with the number of tasks, but leaves enough for a 99th percentile.
+func defaultTrials(tasks int, quick bool) int {
+	budget := 10_000
+	if quick {
+		budget = 4_000
+	}
+	return max(budget/max(tasks, 20), 100)
 }
 
 // paperWorkloads returns those that --workload and --quick leave, or none if

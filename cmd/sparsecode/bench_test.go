@@ -14,6 +14,9 @@ import (
 // Whichever scheme bench recommends, its flags must run that job in multiply.
 // The grid codes can use only 12 of the 13 workers.
 func TestBenchFlagsWorkInMultiply(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it starts a process for each scheme")
+	}
 	output := func(args ...string) []byte {
 		t.Helper()
 		out, err := exec.Command("sparsecode", append(args, "--json")...).Output()

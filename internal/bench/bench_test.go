@@ -162,6 +162,30 @@ func TestBestPrefersTheSimplerOfATie(t *testing.T) {
 	}
 }
 
+func TestRecommendation(t *testing.T) {
+	c := Case{Entries: []Entry{
+		{Name: "uncoded", Scheme: "uncoded", Flags: []string{"-u"}, Mean: 12},
+		{Name: "replicated", Scheme: "replicated", Flags: []string{"-r", "3"}, Mean: 0.25},
+		{Name: "sparse", Scheme: "sparse", Flags: []string{"-s"}, Mean: 1.5},
+	}}
+	for _, want := range []struct {
+		best     string
+		oneCore  float64
+		sentence string
+	}{
+		{"uncoded", 20, "Do not code this job: use -u, for a simulated mean of 12.0 s over 6 straggler scenarios, which no scheme beats by 5%."},
+		{"replicated", 20, "Do not code this job: use -r 3, for a simulated mean of 250 ms over 6 straggler scenarios, against 12.0 s uncoded and 1.50 s with the sparse code."},
+		{"sparse", 20, "Code this job: use -s, for a simulated mean of 1.50 s over 6 straggler scenarios, against 12.0 s uncoded."},
+		{"sparse", 1, "Code this job only if it must run on a cluster: use -s,"},
+	} {
+		c.Best, c.OneCoreSeconds = want.best, want.oneCore
+		got := (&runner{scenarios: scenarios(5)}).recommend([]Case{c}, 0)
+		if !strings.HasPrefix(got.Sentence, want.sentence) || (got.Caveat != "") != (want.oneCore == 1) {
+			t.Errorf("got %+v", got)
+		}
+	}
+}
+
 func TestRelativeError(t *testing.T) {
 	row := func(values ...float64) *csr.Matrix {
 		var b csr.Builder
@@ -186,7 +210,11 @@ func TestSummary(t *testing.T) {
 		trials = append(trials, trial{sim.Outcome{Phases: sim.Phases{Compute: time.Duration(i+1) * time.Second}}, 2})
 	}
 	// A load of 2 is a quarter of the way from the light decode to the heavy one.
-	r := replay{decodings: decodings{{1, time.Second}, {5, 9 * time.Second}}}.summarize(Scenario{}, trials)
+	d := decodings{time.Millisecond, [2]decoding{{1.5, time.Second}, {3.5, 9 * time.Second}}}
+	if d.at(1) != time.Millisecond || d.at(1.1) != time.Second || d.at(4) != 9*time.Second {
+		t.Errorf("loads of 1, 1.1 and 4 take %v, %v and %v", d.at(1), d.at(1.1), d.at(4))
+	}
+	r := replay{decodings: d}.summarize(Scenario{}, trials)
 	if r.Median != 103 || r.P99 != 201 || r.Mean != 103.5 || r.Phases != (Phases{Compute: 100, Decode: 3}) {
 		t.Errorf("%+v", r)
 	}

@@ -107,9 +107,10 @@ func (c *contest) enter(ctx context.Context, who contender) (e Entry, err error)
 	if d.Field == codegen.Real {
 		e.Arithmetic = "real"
 	}
+	e.replay.decodings.plain = c.assembly
 	for i, tasks := range kept {
 		var inexact float64
-		if e.replay.decodings[i], inexact, err = c.decodeAndCompare(ctx, shop, tasks); err != nil {
+		if e.replay.decodings.coded[i], inexact, err = c.decodeAndCompare(ctx, shop, tasks); err != nil {
 			return e, err
 		}
 		*e.Error = max(*e.Error, inexact)
@@ -151,17 +152,13 @@ func (c *contest) baseline(ctx context.Context, w workshop, blocks []work.Task) 
 func (c *contest) decodeAndCompare(ctx context.Context, w workshop, kept []work.Task) (decoding, float64, error) {
 	p := forDecode
 	if load(kept, c.cut.M*c.cut.N) == 1 {
-		p.runs = 1
+		p.runs = 1 // only to see that it is right: the baseline has the time
 	}
 	d, out, err := c.decode(ctx, w, kept, p)
 	if err != nil {
 		return d, 0, err
 	}
-	// Plain blocks take all schemes equally long, and nothing takes less. Any
-	// other reading is noise, which must not decide between two schemes.
-	if d.load == 1 || d.time < c.assembly {
-		d.time = c.assembly
-	}
+	d.time = max(d.time, c.assembly) // which it includes, so less is noise
 	inexact := relativeError(out.C, c.exact)
 	switch {
 	case inexact != 0 && w.job.Field != codegen.Real:

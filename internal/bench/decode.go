@@ -30,13 +30,18 @@ type decoding struct {
 	time time.Duration
 }
 
-// decodings are a scheme's lightest and heaviest. Jobs end with too many
-// different sets of results to decode each, so the others are interpolated.
-type decodings [2]decoding
+// decodings gives the time to decode any load. Jobs end with too many different
+// sets of results to decode each, so most are interpolated.
+type decodings struct {
+	plain time.Duration // for a load of 1, which only needs assembling
+	coded [2]decoding   // the lightest and the heaviest of the others
+}
 
 func (d decodings) at(load float64) time.Duration {
-	light, heavy := d[0], d[1]
+	light, heavy := d.coded[0], d.coded[1]
 	switch {
+	case load == 1:
+		return d.plain
 	case load <= light.load:
 		return light.time
 	case load >= heavy.load:

@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -43,25 +44,24 @@ func best(entries []Entry, seconds func(i int) float64) (winner int) {
 
 func (r *runner) recommend(cases []Case, i int) Recommendation {
 	c := cases[i]
-	e, uncoded := c.Entry(c.Best), c.Uncoded()
-	verdict, against := "Do not code this job", fmt.Sprintf("%s uncoded", Seconds(uncoded.Mean))
-	switch e.Scheme {
-	case "uncoded":
-		against = fmt.Sprintf("which no scheme beats by %.0f%%", 100*Tie)
-	case "speculative", "replicated":
-		against = "against " + against
-	default:
-		verdict, against = "Code this job", "against "+against
-	}
-	if sparse := c.Entry("sparse"); e.Scheme != "sparse" && e.Scheme != "uncoded" && sparse.Skipped == "" {
-		against += fmt.Sprintf(" and %s with the sparse code", Seconds(sparse.Mean))
-	}
+	e := c.Entry(c.Best)
 	out := Recommendation{Name: e.Name, Scheme: e.Scheme, Flags: e.Flags, Case: i}
-	out.Sentence = fmt.Sprintf("%s: use %s, for a simulated mean of %s over %d straggler scenarios, %s.",
-		verdict, strings.Join(e.Flags, " "), Seconds(e.Mean), len(r.scenarios), against)
+	verdict := "Code this job"
 	if c.OneCoreSeconds < e.Mean {
+		verdict += " only if it must run on a cluster"
 		out.Caveat = fmt.Sprintf("One core of this machine computes C in %s, so on this network the job is not worth a cluster at all.", Seconds(c.OneCoreSeconds))
 	}
+	if slices.Contains([]string{"uncoded", "speculative", "replicated"}, e.Scheme) {
+		verdict = "Do not code this job"
+	}
+	against := fmt.Sprintf("against %s uncoded", Seconds(c.Uncoded().Mean))
+	if sparse := c.Entry("sparse"); e.Scheme == "uncoded" {
+		against = fmt.Sprintf("which no scheme beats by %.0f%%", 100*Tie)
+	} else if e.Scheme != "sparse" && sparse.Skipped == "" {
+		against += fmt.Sprintf(" and %s with the sparse code", Seconds(sparse.Mean))
+	}
+	out.Sentence = fmt.Sprintf("%s: use %s, for a simulated mean of %s over %d straggler scenarios, %s.",
+		verdict, strings.Join(e.Flags, " "), Seconds(e.Mean), len(r.scenarios), against)
 	return out
 }
 

@@ -47,12 +47,12 @@ func (r *runner) simulate(ctx context.Context, p replay, n sim.Network, s Scenar
 }
 
 // extremes returns the kept tasks of the trials with the least and the most to
-// decode. trials has a list for each scenario.
+// decode, if possible more than plain blocks. trials has a list for each scenario.
 func (r *runner) extremes(p replay, trials [][]trial) (kept [2][]work.Task, err error) {
 	all := slices.Concat(trials...)
 	light, heavy := 0, 0
 	for i, t := range all {
-		if t.load < all[light].load {
+		if t.load > 1 && (t.load < all[light].load || all[light].load == 1) {
 			light = i
 		}
 		if t.load >= all[heavy].load {

@@ -93,15 +93,15 @@ func checked(c bench.Check) string {
 func linkLimit(all []bench.Projection) string {
 	var parts []string
 	for _, p := range all {
-		switch {
-		case p.LinkLimit > 0:
+		if p.LinkLimit > 0 {
 			parts = append(parts, fmt.Sprintf("%s from %d workers", p.Name, p.LinkLimit))
-		case len(p.Points) > 0:
-			parts = append(parts, fmt.Sprintf("%s not up to %d", p.Name, p.Points[len(p.Points)-1].Workers))
 		}
 	}
-	if parts == nil {
+	switch points := all[0].Points; {
+	case len(points) == 0:
 		return "There was not enough memory to project the job to more workers."
+	case parts == nil:
+		return fmt.Sprintf("Up to %d workers, the master's link takes under half of the job.", points[len(points)-1].Workers)
 	}
 	return "The master's link takes half the job or more: " + strings.Join(parts, ", ") + "."
 }
