@@ -35,16 +35,26 @@ func Real(ctx context.Context, job *work.Job, plan codegen.Plan, tasks []work.Ta
 	if err != nil {
 		return nil, 0, err
 	}
-	noise := probe(plan, tasks)
-	height := 0
+	// A result that no step reads is left out, and one that no step changes is
+	// already its block.
+	read, written := make([]work.Result, len(results)), make([]bool, plan.Slots)
+	for _, s := range plan.Steps {
+		written[s.Dst] = true
+		for _, slot := range [...]int{s.Src, s.Dst} {
+			if slot < len(results) {
+				read[slot] = results[slot]
+			}
+		}
+	}
+	noise, height := probe(plan, tasks), 0
 	for _, l := range job.Left {
 		height = max(height, l.Rows())
 	}
 	ranges := min(par.Threads(threads), height)
 	pieces := make([][][]page.Page, ranges)
 	err = par.Try(threads, ranges, func(_, i int) (err error) {
-		d := newRealDecoder(job, plan, noise, results, height*i/ranges)
-		pieces[i], err = d.run(ctx, height*(i+1)/ranges)
+		d := newRealDecoder(job, plan, noise, read, height*i/ranges)
+		pieces[i], err = d.run(ctx, written, height*(i+1)/ranges)
 		return err
 	})
 	if err != nil {
@@ -54,6 +64,11 @@ func Real(ctx context.Context, job *work.Job, plan codegen.Plan, tasks []work.Ta
 	for _, piece := range pieces {
 		for b, pages := range piece {
 			blocks[b] = append(blocks[b], pages...)
+		}
+	}
+	for b, slot := range plan.Output {
+		if !written[slot] {
+			blocks[b] = results[slot]
 		}
 	}
 	return blocks, slices.Max(noise), nil
@@ -78,7 +93,7 @@ func probe(plan codegen.Plan, tasks []work.Task) []float64 {
 	truth := slices.Collect(slices.Chunk(make([]float64, len(plan.Output)*trials), trials))
 	for _, values := range truth {
 		for i := range values {
-			values[i] = 2*rng.Float64() - 1
+			values[i] = math.Sin(2 * math.Pi * rng.Float64()) // not on a grid, where sums would be exact
 		}
 	}
 	slots := slices.Collect(slices.Chunk(make([]float64, plan.Slots*trials), trials))
@@ -134,13 +149,15 @@ func newRealDecoder(job *work.Job, plan codegen.Plan, noise []float64, results [
 	return d
 }
 
-// run returns each block's pages for the rows before end.
-func (d *realDecoder) run(ctx context.Context, end int) ([][]page.Page, error) {
+// run returns the pages, for the rows before end, of each block whose slot is written.
+func (d *realDecoder) run(ctx context.Context, written []bool, end int) ([][]page.Page, error) {
 	n, mn := len(d.job.Right), len(d.plan.Output)
 	blocks, writers, heights := make([][]page.Page, mn), make([]*page.Writer, mn), make([]int, mn)
 	for b := range writers {
 		writers[b] = page.NewWriter(d.job.Pages, b, d.row, page.Collect(&blocks[b]))
-		heights[b] = d.job.Left[b/n].Rows()
+		if written[d.plan.Output[b]] {
+			heights[b] = d.job.Left[b/n].Rows()
+		}
 	}
 	for d.row < end {
 		first := d.row
