@@ -5,16 +5,25 @@ import (
 	"path"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
 const hugePage = 2 << 20
 
-// adviseHuge needs b to start on a page boundary, as large Go allocations do.
+// adviseHuge asks for huge pages under all of b. Its two ends share theirs with
+// other parts of the heap, which may already have small pages; those are merged.
+// On some virtual machines small pages are 40 times as slow to touch for the
+// first time. The advice changes no contents, and may be refused.
 func adviseHuge(b []byte) {
-	if len(b) >= hugePage {
-		_ = unix.Madvise(b, unix.MADV_HUGEPAGE) // only a hint
+	start := uintptr(unsafe.Pointer(unsafe.SliceData(b)))
+	first, last := start&^(hugePage-1), (start+uintptr(len(b))-1)&^(hugePage-1)
+	advise := func(at, size, advice uintptr) { _, _, _ = unix.Syscall(unix.SYS_MADVISE, at, size, advice) }
+	advise(first, last+hugePage-first, unix.MADV_HUGEPAGE)
+	advise(first, hugePage, unix.MADV_COLLAPSE)
+	if last != first {
+		advise(last, hugePage, unix.MADV_COLLAPSE)
 	}
 }
 

@@ -2,10 +2,14 @@ package main
 
 import (
 	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sparsecode/sparsecode/internal/matrix"
 	"github.com/sparsecode/sparsecode/internal/workload"
+	"github.com/sparsecode/sparsecode/runtime"
 )
 
 // BenchmarkSquare needs no Python. It runs the contestants in turn on the
@@ -28,4 +32,29 @@ func BenchmarkSquare(b *testing.B) {
 	b.ReportMetric(m.median("uncoded")*1e9, "ns/op")
 	b.ReportMetric(m.median("peer")/m.median("uncoded"), "james-bowman-unsorted/uncoded")
 	b.ReportMetric(m.median("coded")/m.median("uncoded"), "coded/uncoded")
+}
+
+// BenchmarkMultiply runs only this project's code, for profiling.
+func BenchmarkMultiply(b *testing.B) {
+	files, _ := filepath.Glob(filepath.Join("..", "..", "..", "shared", "matrices", "*")) // none if absent
+	for _, in := range inputs(slices.DeleteFunc(files, func(f string) bool { return strings.HasSuffix(f, ".md") || strings.HasSuffix(f, ".tsv") })) {
+		for _, scheme := range []string{"uncoded", "sparse"} {
+			b.Run(in.name+"/"+scheme, func(b *testing.B) {
+				left, right, err := in.load()
+				m := samples{}
+				for err == nil && b.Loop() {
+					var r runtime.Report
+					m.add("all", cold(func() {
+						_, r, err = runtime.Multiply(b.Context(), matrix.Wrap(left), matrix.Wrap(right), runtime.Options{Scheme: scheme})
+					}))
+					m.add("decode", r.Seconds.Decode)
+				}
+				if err != nil {
+					b.Fatal(err)
+				}
+				b.ReportMetric(m.median("all")*1e9, "ns/op")
+				b.ReportMetric(m.median("decode")*1e9, "decode-ns/op")
+			})
+		}
+	}
 }
