@@ -8,6 +8,7 @@ import (
 
 	"github.com/sparsecode/sparsecode/runtime"
 	"github.com/sparsecode/sparsecode/runtime/cluster"
+	"github.com/sparsecode/sparsecode/runtime/cluster/internal/link"
 )
 
 var soak = flag.Bool("soak", false, "run TestSoak, which takes a minute or two")
@@ -34,7 +35,7 @@ func TestSoak(t *testing.T) {
 	measure := func() map[string]usage {
 		replace()
 		awaitWorkers(t, pool, 1+mortals)
-		time.Sleep(time.Second) // for cancelled tasks and closed connections to end
+		time.Sleep(2 * link.Silence) // for the worker to free its reserve, which would hide a leak
 		return map[string]usage{"master": ownUsage(), "broker": b.usage(t), "worker": survivor.usage(t)}
 	}
 
