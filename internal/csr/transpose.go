@@ -19,7 +19,7 @@ func (m *Matrix) Lanes() int {
 // Chunks cuts the stored rows into at most threads ranges with about as many
 // entries each, fewer if they are small. Range c is chunks[c] ≤ i < chunks[c+1].
 func (m *Matrix) Chunks(threads int) []int {
-	n := min(par.Threads(threads), m.NNZ()/8192+1)
+	n := min(par.Threads(threads), m.NNZ()>>16+1)
 	chunks := make([]int, n+1)
 	for c := range n {
 		chunks[c] = sort.SearchInts(m.Ptr, m.NNZ()/n*c)
@@ -42,18 +42,18 @@ func (m *Matrix) Transpose(threads int) *Matrix {
 		copy(t.Ptr, m.bucket(t, 0, nil, threads))
 		return t
 	}
-	shift := min(bits.Len(uint(cols/min(nnz/2048+1, 256))), 16)
+	shift := min(bits.Len(uint(cols/min(nnz/4096+1, 256))), 16)
 	low := mem.Dirty[uint16](nnz)
 	starts := m.bucket(t, shift, low, threads)
 	scratch := make([]Matrix, par.Threads(threads))
 	par.For(threads, len(starts)-1, func(thread, b int) {
-		t.sortBucket(t.Ptr[b<<shift:min((b+1)<<shift, cols)], starts[b], low[starts[b]:starts[b+1]], &scratch[thread])
+		t.sortBucket(t.Ptr[b<<shift:min((b+1)<<shift, cols)], b<<shift, starts[b], low[starts[b]:starts[b+1]], &scratch[thread])
 	})
 	return t
 }
 
 // bucket moves the entries into t, ordered by column>>shift and then by row,
-// with the column's remaining bits in low. It returns where each bucket starts.
+// with the column's low bits in low. It returns where each bucket starts.
 func (m *Matrix) bucket(t *Matrix, shift int, low []uint16, threads int) []int {
 	chunks := m.Chunks(threads)
 	buckets := (m.StoredCols() + 1<<shift - 1) >> shift
@@ -82,27 +82,53 @@ func (m *Matrix) bucket(t *Matrix, shift int, low []uint16, threads int) []int {
 	return starts
 }
 
+// scatter has no branch that depends on a row's length: it marks where rows
+// start in a window of entries, and then runs straight through the window.
 func scatter[V float64 | complex128](ptr []int, row int, idx []uint32, val []V, toIdx []uint32, toVal []V, low []uint16, next []int, shift int) {
-	shift &= 31
-	toVal = toVal[:len(toIdx)]
-	for ; row+1 < len(ptr); row++ {
-		vals := val[ptr[row]:ptr[row+1]]
-		for p, col := range idx[ptr[row]:ptr[row+1]] {
-			q := next[col>>shift]
-			next[col>>shift] = q + 1
-			toIdx[q], toVal[q] = uint32(row), vals[p]
-			if low != nil {
-				low[q] = uint16(col & (1<<shift - 1))
-			}
+	const window = 2048
+	var starts [window]uint32
+	for from, last := ptr[row], ptr[len(ptr)-1]; from < last; from += window {
+		to := min(from+window, last)
+		clear(starts[:])
+		for starts[0] = uint32(max(row-1, 0)); ptr[row] < to; row++ {
+			starts[(ptr[row]-from)%window] = uint32(row)
+		}
+		if low == nil {
+			scatterColumns(starts[:to-from], idx[from:to], val[from:to], toIdx, toVal, next)
+		} else {
+			scatterBuckets(starts[:to-from], idx[from:to], val[from:to], toIdx, toVal, low, next, shift)
 		}
 	}
 }
 
+func scatterColumns[V float64 | complex128](starts, idx []uint32, val []V, toIdx []uint32, toVal []V, next []int) {
+	starts, val, toVal = starts[:len(idx)], val[:len(idx)], toVal[:len(toIdx)]
+	row := uint32(0)
+	for p, col := range idx {
+		q := next[col]
+		next[col], row = q+1, max(row, starts[p])
+		toIdx[q], toVal[q] = row, val[p]
+	}
+}
+
+func scatterBuckets[V float64 | complex128](starts, idx []uint32, val []V, toIdx []uint32, toVal []V, low []uint16, next []int, shift int) {
+	starts, val, toVal, low = starts[:len(idx)], val[:len(idx)], toVal[:len(toIdx)], low[:len(toIdx)]
+	row := uint32(0)
+	for p, col := range idx {
+		b := col >> (shift & 31)
+		q := next[b]
+		next[b], row = q+1, max(row, starts[p])
+		toIdx[q], toVal[q], low[q] = row, val[p], uint16(col)
+	}
+}
+
 // sortBucket orders by low the entries that begin at start, and fills in ptr
-// for their rows.
-func (m *Matrix) sortBucket(ptr []int, start int, low []uint16, scratch *Matrix) {
+// for their rows, which count from first.
+func (m *Matrix) sortBucket(ptr []int, first, start int, low []uint16, scratch *Matrix) {
 	clear(ptr)
-	for _, row := range low {
+	for p, row := range low {
+		row -= uint16(first)
+		low[p] = row
 		ptr[row]++
 	}
 	total := start

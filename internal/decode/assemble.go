@@ -19,19 +19,23 @@ const bandRows = 512
 // band is some consecutive rows of C that lie in one row of blocks.
 type band struct {
 	kernel.Stripe
+	block int     // the first of that row
 	runs  [][]run // for each block of that row
 	start int     // of its entries in C
 }
 
 // run is the consecutive parts of one page that belong to one band.
 type run struct {
-	parts, counts []byte
-	row           int // of its first part, within the band
-	entries       int
+	page    page.Page
+	at      int // where its entries start in the page
+	counts  []uint16
+	row     int // of its first part, within the band
+	entries int
+	opens   bool // it starts the page, and so answers for its checksum
 }
 
-// Assemble joins the verified pages of every block into C. Nil pages are
-// skipped. It refuses a C of more than limit bytes.
+// Assemble verifies the pages of every block and joins them into C. Nil pages
+// are skipped. It refuses a C of more than limit bytes.
 func Assemble(ctx context.Context, o split.Operands, l split.Layout, f page.Format, blocks [][]page.Page, limit int64, threads int) (*csr.Matrix, error) {
 	n := len(l.Cuts) - 1
 	inOrder, ofBlockRow := bands(l)
@@ -80,11 +84,11 @@ func Assemble(ctx context.Context, o split.Operands, l split.Layout, f page.Form
 // bands cuts C's rows into bands, listed in C's order and by row of blocks.
 func bands(l split.Layout) (inOrder []*band, ofBlockRow [][]*band) {
 	ofBlockRow = make([][]*band, len(l.Stripes))
-	startingAt := map[int]*band{}
+	n, startingAt := len(l.Cuts)-1, map[int]*band{}
 	for i, stripes := range l.Stripes {
 		for _, s := range stripes {
 			for from := s.From; from < s.To; from += bandRows {
-				b := &band{Stripe: kernel.Stripe{From: from, To: min(from+bandRows, s.To)}, runs: make([][]run, len(l.Cuts)-1)}
+				b := &band{Stripe: kernel.Stripe{From: from, To: min(from+bandRows, s.To)}, block: i * n, runs: make([][]run, n)}
 				ofBlockRow[i], startingAt[from] = append(ofBlockRow[i], b), b
 			}
 		}
@@ -96,7 +100,7 @@ func bands(l split.Layout) (inOrder []*band, ofBlockRow [][]*band) {
 }
 
 // index finds each band's runs in the pages of its j-th block, and checks that
-// the pages hold every row once.
+// the pages hold every row once, and every run lies inside its page.
 func index(pages []page.Page, f page.Format, bands []*band, j int) error {
 	first, row := 0, 0 // the block's row at which bands[0] starts, and the next row in it
 	for _, p := range pages {
@@ -106,20 +110,24 @@ func index(pages []page.Page, f page.Format, bands []*band, j int) error {
 		if p.FirstRow() != first+row {
 			return fmt.Errorf("row %d is missing", first+row)
 		}
-		for part, parts, at := 0, p.Parts(), page.HeaderSize; part < parts; {
+		counts, err := p.Counts()
+		if err != nil {
+			return err
+		}
+		for entries, parts := 0, len(counts); len(counts) > 0; {
 			if len(bands) == 0 {
 				return errors.New("it has too many rows")
 			}
 			height := bands[0].To - bands[0].From
-			r, end := run{row: row}, len(p)-page.CountSize*part
-			for ; part < parts && row < height; part++ {
-				entries, ends := p.Count(part)
-				r.entries += entries
-				row += ends
+			rest := max(len(counts)-(height-row), 0)
+			r := run{page: p, at: page.HeaderSize + entries*f.EntrySize(), counts: counts[rest:], row: row, opens: len(counts) == parts}
+			r.entries, counts = page.Entries(r.counts), counts[:rest]
+			entries += r.entries
+			if err := p.Holds(f, entries); err != nil {
+				return err
 			}
-			r.parts, r.counts = p[at:], p[len(p)-page.CountSize*part:end]
-			at += r.entries * f.EntrySize()
-			if r.entries > 0 {
+			row += len(r.counts) - int(r.counts[0]/page.Continues)
+			if r.entries > 0 || r.opens {
 				bands[0].runs[j] = append(bands[0].runs[j], r)
 			}
 			if row == height {
@@ -141,10 +149,9 @@ func (b *band) fill(c *csr.Matrix, cuts []int) error {
 	clear(at)
 	for _, runs := range b.runs {
 		for _, r := range runs {
-			for part, row := 0, r.row; part < len(r.counts)/page.CountSize; part++ {
-				entries, ends := page.Page(r.counts).Count(part)
-				at[row] += entries
-				row += ends
+			rows := at[r.row:][:len(r.counts)]
+			for i, count := range r.counts {
+				rows[len(rows)-1-i] += int(count &^ page.Continues)
 			}
 		}
 	}
@@ -154,7 +161,14 @@ func (b *band) fill(c *csr.Matrix, cuts []int) error {
 	}
 	for j, runs := range b.runs {
 		for _, r := range runs {
-			top := kernel.Place(c.Lanes(), r.parts, r.counts, at[r.row:], c.Idx, c.Val, uint32(cuts[j]))
+			// Checking the page now also brings it into the cache for Place.
+			if r.opens && !r.page.Intact() {
+				return corrupt(b.block+j, page.ErrChecksum)
+			}
+			if r.entries == 0 {
+				continue
+			}
+			top := kernel.Place(c.Lanes(), r.page[r.at:], mem.As[byte](r.counts), at[r.row:], c.Idx, c.Val, uint32(cuts[j]))
 			if int64(top) >= int64(cuts[j+1]-cuts[j]) {
 				return fmt.Errorf("a worker returned column %d of a block that has %d", top, cuts[j+1]-cuts[j])
 			}

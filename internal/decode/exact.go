@@ -12,8 +12,8 @@ import (
 	"github.com/sparsecode/sparsecode/internal/work"
 )
 
-// Exact returns the verified pages of every block. It overwrites results, which
-// are in the order that the plan's decoder got them.
+// Exact returns the pages of every block, for Assemble to verify. It overwrites
+// results, which are in the order that the plan's decoder got them.
 //
 // The whole plan is replayed on page p of every result before any moves on to
 // another page, so the bytes cross the memory bus once, however long the plan.
@@ -26,8 +26,13 @@ func Exact(ctx context.Context, job *work.Job, plan codegen.Plan, results []work
 	for b := range blocks {
 		blocks[b] = make([]page.Page, depth)
 	}
-	err := par.Try(threads, depth, func(_, p int) error {
-		slots := make([]page.Page, plan.Slots)
+	if len(plan.Steps) == 0 {
+		threads = 1 // there are only headers to read
+	}
+	scratch := make([][]page.Page, par.Threads(threads))
+	err := par.Try(threads, depth, func(thread, p int) error {
+		scratch[thread] = append(scratch[thread][:0], make([]page.Page, plan.Slots)...)
+		slots := scratch[thread]
 		for i, r := range results {
 			if p < len(r) {
 				slots[i] = r[p]
@@ -38,9 +43,6 @@ func Exact(ctx context.Context, job *work.Job, plan codegen.Plan, results []work
 			decoded := slots[slot]
 			if decoded == nil || decoded.Parts() == 0 {
 				continue // padding; Assemble notices if it should not be
-			}
-			if err := decoded.Verify(job.Pages.Format); err != nil {
-				return corrupt(b, err)
 			}
 			if decoded.Block() != b {
 				return corrupt(b, fmt.Errorf("it holds block %d", decoded.Block()))

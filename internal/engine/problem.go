@@ -32,40 +32,25 @@ type Setup struct {
 // Problem is a product cut into blocks. It can serve any number of jobs.
 type Problem struct {
 	Setup
-	split.Operands
-	Survey split.Survey
-	Layout split.Layout
-
-	job  work.Job // what all jobs share
-	held int64    // bytes of the inputs and their blocks
+	*split.Cut
+	held int64 // bytes of the inputs and their blocks
 }
 
 // Prepare cuts the product of a and b, unless not even an uncoded job would fit
 // in memory.
 func Prepare(a, b *csr.Matrix, s Setup) (*Problem, error) {
-	o, err := split.NewOperands(a, b, s.Form, s.Threads)
-	if err != nil {
+	if err := s.Check(a, b); err != nil {
 		return nil, err
 	}
-	p := &Problem{Setup: s, Operands: o, Survey: o.Survey(s.M*s.N, s.Threads)}
-	p.Survey.NNZ = min(p.Survey.NNZ, int64(o.Left.StoredRows())*int64(o.Right.StoredCols()))
-	p.held = a.Bytes() + o.Right.Bytes() + 4*int64(s.N)*int64(len(o.Right.Ptr))
-	if b != a {
-		p.held += b.Bytes()
+	r := split.Request{Form: s.Form, M: s.M, N: s.N, Even: s.Even, Threads: s.Threads}
+	p := &Problem{Setup: s, held: r.Bytes(a, b)}
+	if limit := mem.Limit(s.MaxMemory); p.held > limit {
+		return nil, fmt.Errorf("the inputs and their %d×%d blocks take %s, over the memory limit of %s (--max-memory)", s.M, s.N, mem.Format(p.held), mem.Format(limit))
 	}
-	if o.Left != a {
-		p.held += o.Left.Bytes()
-	}
+	p.Cut = r.Cut(a, b)
 	if err := p.fits(1); err != nil {
 		return nil, err
 	}
-	if s.Even {
-		p.Layout = o.Even(s.M, s.N)
-	} else {
-		p.Layout = o.Balanced(p.Survey, s.M, s.N)
-	}
-	p.job = work.Job{Shared: o.Left.StoredCols(), MaxResult: mem.Limit(s.MaxMemory)}
-	p.job.Left, p.job.Right = o.Blocks(p.Layout, s.Threads)
 	return p, nil
 }
 
@@ -73,7 +58,7 @@ func Prepare(a, b *csr.Matrix, s Setup) (*Problem, error) {
 // it can pass 2^63.
 func (p *Problem) pagedBytes() float64 {
 	entry := page.Format{Lanes: p.Left.Lanes()}.EntrySize()
-	return float64(p.Survey.NNZ)*float64(entry) + float64(page.CountSize*p.N)*float64(p.Left.StoredRows())
+	return float64(p.NNZ)*float64(entry) + float64(page.CountSize*p.N)*float64(p.Left.StoredRows())
 }
 
 // fits refuses a job that holds so many copies of the blocks beside C itself.
@@ -84,7 +69,7 @@ func (p *Problem) fits(copies float64) error {
 	}
 	size := func(bytes float64) string { return humanize.SIWithDigits(bytes, 1, "B") }
 	return fmt.Errorf("the product is too large: it has about %s entries (%.2g), or %s, and computing it takes about %s, over the memory limit of %s (--max-memory)",
-		humanize.Comma(p.Survey.NNZ), float64(p.Survey.NNZ), size(p.pagedBytes()), size(need), mem.Format(limit))
+		humanize.Comma(p.NNZ), float64(p.NNZ), size(p.pagedBytes()), size(need), mem.Format(limit))
 }
 
 // Job returns what the workers of one job need.
@@ -110,11 +95,11 @@ func (p *Problem) Job(d scheme.Design) (*work.Job, error) {
 	const pagesPerBlock, pagesPerPiece = 24, 32
 	block := p.pagedBytes() / float64(d.MN)
 	size := min(max(1<<bits.Len64(uint64(block/pagesPerBlock))/2, page.MinSize), page.MaxSize)
-	job, rows := p.job, p.Left.StoredRows()/p.M+1
-	job.Field = d.Field
-	job.Pages = page.NewPool(page.Format{Size: size, Lanes: p.Left.Lanes()}, int64(1.1*copies*p.pagedBytes()))
-	job.PieceRows = rows/max(int(block)/size/pagesPerPiece, 1) + 1
-	return &job, nil
+	return &work.Job{
+		Field: d.Field, Shared: p.Left.StoredCols(), Left: p.LeftBlocks, Right: p.RightBlocks, MaxResult: mem.Limit(p.MaxMemory),
+		Pages:     page.NewPool(page.Format{Size: size, Lanes: p.Left.Lanes()}, int64(1.1*copies*p.pagedBytes())),
+		PieceRows: (p.Left.StoredRows()/p.M+1)/max(int(block)/size/pagesPerPiece, 1) + 1,
+	}, nil
 }
 
 // Decoded is the outcome of a job.

@@ -22,7 +22,7 @@ func supported() []*routines {
 	avx512 := avx2
 
 	avx2.sortUpTo, avx2.sortMergingUpTo = 64, 16
-	avx2.expand, avx2.sortRows = expandAVX2, sortRowsAVX2
+	avx2.expand, avx2.expandShort, avx2.sortRows = expandAVX2, expandAVX2, sortRowsAVX2
 	all = append([]*routines{&avx2}, all...)
 	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL, cpuid.AVX512VBMI2) {
 		return all
@@ -30,7 +30,8 @@ func supported() []*routines {
 	avx512.name = "avx512"
 	avx512.sortUpTo, avx512.sortMergingUpTo = maxSorted, 16
 	avx512.scanningSpan, avx512.marksSpan = 3, 256
-	avx512.expand, avx512.sortRows, avx512.span = expandAVX512, sortRowsAVX512, spanAVX512
+	avx512.expand, avx512.expandShort = expandAVX512, expandShortAVX512
+	avx512.sortRows, avx512.span = sortRowsAVX512, spanAVX512
 	avx512.scanDense, avx512.scanMarks, avx512.place = scanDenseAVX512, scanMarksAVX512, placeAVX512
 	return append([]*routines{&avx512}, all...)
 }

@@ -21,22 +21,23 @@ type routines struct {
 	// The columns spanned per product up to which each method is fastest.
 	scanningSpan, marksSpan int
 
-	lookUp    func(shared []uint32, r *Right, start []uint32, before []int)
-	expand    func(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)
-	sortRows  func(bounds, idx []uint32, val []float64, limit int, gap []byte) (rows, size int)
-	span      func(idx []uint32) (lo, hi int)
-	addScaled func(sums []float64, idx []uint32, val []float64, weight float64)
-	addMarked func(sums []float64, marks []byte, idx []uint32, val []float64, weight float64)
-	scanDense func(sums []float64, first uint32, idx []uint32, val []float64) int
-	scanMarks func(marks []byte, first uint32, idx []uint32) int
-	collect   func(sums []float64, idx []uint32, val []float64) int
-	place     func(parts, counts []byte, at []int, idx []uint32, val []float64, first uint32) (top uint32)
+	lookUp func(shared []uint32, r *Right, start []uint32, before []int)
+	// expandShort is expand for rows of about one entry.
+	expand, expandShort func(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)
+	sortRows            func(bounds, idx []uint32, val []float64, limit int, gap []byte) (rows, size int)
+	span                func(idx []uint32) (lo, hi int)
+	addScaled           func(sums []float64, idx []uint32, val []float64, weight float64)
+	addMarked           func(sums []float64, marks []byte, idx []uint32, val []float64, weight float64)
+	scanDense           func(sums []float64, first uint32, idx []uint32, val []float64) int
+	scanMarks           func(marks []byte, first uint32, idx []uint32) int
+	collect             func(sums []float64, idx []uint32, val []float64) int
+	place               func(parts, counts []byte, at []int, idx []uint32, val []float64, first uint32) (top uint32)
 }
 
 var portable = routines{
 	name: "go", maxCols: math.MaxInt32,
 	sortUpTo: 20, sortMergingUpTo: 10, scanningSpan: 1, marksSpan: 8,
-	lookUp: lookUp, expand: expand, sortRows: sortRows, span: span,
+	lookUp: lookUp, expand: expand, expandShort: expand, sortRows: sortRows, span: span,
 	addScaled: addScaled, addMarked: addMarked,
 	scanDense: scanDense, scanMarks: scanMarks, collect: collect, place: placeReal,
 }

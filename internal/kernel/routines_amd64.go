@@ -14,6 +14,9 @@ func expandAVX2(start []uint32, before []int, scale []float64, idx []uint32, val
 func expandAVX512(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)
 
 //go:noescape
+func expandShortAVX512(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)
+
+//go:noescape
 func sortRowsAVX2(bounds []uint32, idx []uint32, val []float64, limit int, gap []byte) (rows int, size int)
 
 //go:noescape

@@ -51,7 +51,7 @@ DATA laneMasks<>+120(SB)/8, $0x0000000000000000
 GLOBL laneMasks<>(SB), RODATA|NOPTR, $128
 
 // func lookUpPrefetching(shared []uint32, ptr []uint32, idx []uint32, val []float64, start []uint32, before []int)
-// Requires: MMX+
+// Requires: CMOV, MMX+
 TEXT ·lookUpPrefetching(SB), $0-144
 	MOVQ shared_base+0(FP), AX
 	MOVQ shared_len+8(FP), CX
@@ -68,9 +68,10 @@ entry:
 	MOVL       (AX)(R9*4), R11
 	MOVL       (DX)(R11*4), R12
 	MOVL       4(DX)(R11*4), R11
+	SUBQ       R12, R11
+	CMOVQEQ    R11, R12
 	PREFETCHT1 (BX)(R12*4)
 	PREFETCHT1 (SI)(R12*8)
-	SUBQ       R12, R11
 	ADDQ       R11, R10
 	MOVL       R12, (DI)(R9*4)
 	INCQ       R9
@@ -183,6 +184,57 @@ last:
 	VMULPD.Z    (DI)(R13*8), Z0, K1, Z2
 	VMOVUPD     Z2, (R9)(R11*8)
 	VMOVDQU     Y1, (R8)(R11*4)
+	ADDQ        R14, R11
+	INCQ        R10
+
+entry_test:
+	CMPQ R10, CX
+	JLT  entry
+	VZEROUPPER
+	RET
+
+// func expandShortAVX512(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)
+// Requires: AVX, AVX512F, AVX512VL, BMI2
+TEXT ·expandShortAVX512(SB), $0-168
+	MOVQ start_base+0(FP), AX
+	MOVQ start_len+8(FP), CX
+	MOVQ before_base+24(FP), DX
+	MOVQ scale_base+48(FP), BX
+	MOVQ idx_base+72(FP), SI
+	MOVQ val_base+96(FP), DI
+	MOVQ outIdx_base+120(FP), R8
+	MOVQ outVal_base+144(FP), R9
+	MOVQ $0x0000000000000000, R10
+	MOVQ $0x0000000000000000, R11
+	MOVQ $-1, R12
+	JMP  entry_test
+
+entry:
+	MOVL         (AX)(R10*4), R13
+	MOVQ         8(DX)(R10*8), R14
+	SUBQ         (DX)(R10*8), R14
+	VBROADCASTSD (BX)(R10*8), Y0
+	CMPQ         R14, $0x04
+	JLE          last
+
+whole:
+	VMOVDQU (SI)(R13*4), X1
+	VMOVDQU X1, (R8)(R11*4)
+	VMULPD  (DI)(R13*8), Y0, Y2
+	VMOVUPD Y2, (R9)(R11*8)
+	ADDQ    $0x04, R13
+	ADDQ    $0x04, R11
+	SUBQ    $0x04, R14
+	CMPQ    R14, $0x04
+	JGT     whole
+
+last:
+	BZHIQ       R14, R12, R15
+	KMOVW       R15, K1
+	VMOVDQU32.Z (SI)(R13*4), K1, X1
+	VMULPD.Z    (DI)(R13*8), Y0, K1, Y2
+	VMOVUPD     Y2, (R9)(R11*8)
+	VMOVDQU     X1, (R8)(R11*4)
 	ADDQ        R14, R11
 	INCQ        R10
 

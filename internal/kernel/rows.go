@@ -93,7 +93,11 @@ func (ws *workspace) group(ptr []int, first int) int {
 		return 1
 	}
 	from, to := ptr[0]-first, ptr[rows]-first
-	ws.ops.expand(ws.start[from:to], ws.before[from:], ws.left.Val[ptr[0]:], ws.right.Idx, ws.right.Val, ws.idx[:], ws.val[:])
+	expand := ws.ops.expand
+	if 2*int(ws.bounds[rows]) <= 3*(to-from) {
+		expand = ws.ops.expandShort
+	}
+	expand(ws.start[from:to], ws.before[from:], ws.left.Val[ptr[0]:], ws.right.Idx, ws.right.Val, ws.idx[:], ws.val[:])
 
 	limit := ws.ops.sortUpTo
 	if ws.density < 0.7 {

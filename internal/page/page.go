@@ -16,8 +16,11 @@ package page
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
+
+	"github.com/sparsecode/sparsecode/internal/mem"
 )
 
 // Sizes of a page and its fields, in bytes.
@@ -70,22 +73,47 @@ func (p Page) seal(block, firstRow, parts int) {
 	order.PutUint32(p, crc32.Checksum(p[4:], castagnoli))
 }
 
-// Verify checks the page's checksum, and that its parts lie inside it.
-func (p Page) Verify(f Format) error {
-	if order.Uint32(p) != crc32.Checksum(p[4:], castagnoli) {
-		return fmt.Errorf("wrong checksum")
+// Intact reports whether the page's checksum is right.
+func (p Page) Intact() bool { return order.Uint32(p) == crc32.Checksum(p[4:], castagnoli) }
+
+// Counts returns the counts of the parts, last first. Only the first of them
+// may have the Continues bit.
+func (p Page) Counts() ([]uint16, error) {
+	if uint(p.Parts()) > uint(len(p)-HeaderSize)/CountSize {
+		return nil, fmt.Errorf("%d rows cannot fit in a page", p.Parts())
 	}
-	used := HeaderSize + CountSize*p.Parts()
-	if used > len(p) {
-		return fmt.Errorf("%d rows cannot fit in a page", p.Parts())
+	return mem.As[uint16]([]byte(p[len(p)-CountSize*p.Parts():])), nil
+}
+
+// Entries returns the sum of some counts, which must not be empty. A Continues
+// bit out of its place makes the sum more than a page can hold.
+func Entries(counts []uint16) int {
+	sum := -int(counts[0] & Continues)
+	for _, c := range counts {
+		sum += int(c)
 	}
-	entries := 0
-	for part := range p.Parts() {
-		n, _ := p.Count(part)
-		entries += n
-	}
-	if used+entries*f.EntrySize() > len(p) {
+	return sum
+}
+
+// Holds returns an error unless the page has room for its counts and so many entries.
+func (p Page) Holds(f Format, entries int) error {
+	if HeaderSize+CountSize*p.Parts()+entries*f.EntrySize() > len(p) {
 		return fmt.Errorf("%d entries cannot fit in a page", entries)
 	}
 	return nil
 }
+
+// Verify checks the page's checksum, and that its parts lie inside it.
+func (p Page) Verify(f Format) error {
+	if !p.Intact() {
+		return ErrChecksum
+	}
+	counts, err := p.Counts()
+	if len(counts) == 0 {
+		return err
+	}
+	return p.Holds(f, Entries(counts))
+}
+
+// ErrChecksum is the error for a page that is not Intact.
+var ErrChecksum = errors.New("wrong checksum")

@@ -44,7 +44,7 @@ func BenchmarkMultiply(b *testing.B) {
 				m := samples{}
 				for err == nil && b.Loop() {
 					var r runtime.Report
-					m.add("all", cold(func() {
+					m.add("all", timed(func() {
 						_, r, err = runtime.Multiply(b.Context(), matrix.Wrap(left), matrix.Wrap(right), runtime.Options{Scheme: scheme})
 					}))
 					m.add("decode", r.Seconds.Decode)

@@ -10,8 +10,8 @@ import (
 // is done here.
 func bowman(a, b *sparse.CSR) (t timing) {
 	var c sparse.CSR
-	t.Unsorted = cold(func() { c.Mul(a.T().(*sparse.CSC).ToCSR(), b) })
-	t.Sorted = t.Unsorted + cold(func() { sortRows(&c) })
+	t.Unsorted = timed(func() { c.Mul(a.T().(*sparse.CSC).ToCSR(), b) })
+	t.Sorted = t.Unsorted + timed(func() { sortRows(&c) })
 	t.NNZ = c.NNZ()
 	return t
 }

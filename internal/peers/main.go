@@ -85,13 +85,19 @@ func run() (err error) {
 	return nil
 }
 
-// cold returns the seconds that f takes when, like the peers, it has to get its
-// memory from the operating system.
-func cold(f func()) float64 {
-	debug.FreeOSMemory()
+// timed returns the seconds that f takes. Like the peers, it may reuse whatever
+// memory its allocator has kept from earlier runs.
+func timed(f func()) float64 {
+	goruntime.GC()
 	start := time.Now()
 	f()
 	return time.Since(start).Seconds()
+}
+
+// cold is timed for a process that has to get all its memory from the system.
+func cold(f func()) float64 {
+	debug.FreeOSMemory()
+	return timed(f)
 }
 
 // samples holds each figure's value in every round.

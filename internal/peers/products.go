@@ -60,28 +60,29 @@ type timing struct {
 
 func (s session) products(all []input) error {
 	var (
-		speedups []float64
-		coding   strings.Builder
+		speedups, coldSpeedups []float64
+		coding                 strings.Builder
 	)
-	printHeader("input", "entries of C", "uncoded, ms", "SciPy", "GraphBLAS", "james-bowman", "faster peer ÷ ours")
+	printHeader("input", "entries of C", "uncoded, ms (cold)", "SciPy", "GraphBLAS", "james-bowman", "faster peer ÷ ours (cold)")
 	for _, in := range all {
 		m, err := s.product(in)
 		if err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
 		}
-		fmt.Printf("| %s | %s | %.1f |", in.name, humanize.Comma(int64(m.median("nnz"))), 1000*m.median("uncoded"))
+		fmt.Printf("| %s | %s | %.1f (%.1f) |", in.name, humanize.Comma(int64(m.median("nnz"))), 1000*m.median("uncoded"), 1000*m.median("cold"))
 		var sorted []float64
 		for _, peer := range []string{"SciPy", "GraphBLAS", "james-bowman"} {
 			sorted = append(sorted, m.median(peer))
 			fmt.Printf(" %.1f (%.1f) |", 1000*m.median(peer), 1000*m.median(peer+" unsorted"))
 		}
-		speedups = append(speedups, slices.Min(sorted)/m.median("uncoded"))
-		fmt.Printf(" %.2f |\n", speedups[len(speedups)-1])
+		speedup, coldSpeedup := slices.Min(sorted)/m.median("uncoded"), slices.Min(sorted)/m.median("cold")
+		speedups, coldSpeedups = append(speedups, speedup), append(coldSpeedups, coldSpeedup)
+		fmt.Printf(" %.2f (%.2f) |\n", speedup, coldSpeedup)
 		fmt.Fprintf(&coding, "| %s | %.1f | %.2f | %.2f | %.1f | %.1f (%.1f) | %.2f (%.2f) |\n", in.name, 1000*m.median("coded"),
 			m.median("work"), m.median("coded")/m.median("work")/m.median("uncoded"), 1000*m.median("decode"),
 			m.median("decode")/m.median("copy"), m.median("decode")/m.median("overwrite"), m.median("balanced"), m.median("even"))
 	}
-	fmt.Printf("| geometric mean | | | | | | %.2f |\n", stat.GeometricMean(speedups, nil))
+	fmt.Printf("| geometric mean | | | | | | %.2f (%.2f) |\n", stat.GeometricMean(speedups, nil), stat.GeometricMean(coldSpeedups, nil))
 	printHeader("input", "coded, ms", "products ÷ mn", "time per product ÷ uncoded", "decode, ms", "decode ÷ copy (overwrite)", "largest block ÷ mean (even)")
 	fmt.Print(coding.String())
 	return nil
@@ -125,12 +126,8 @@ func (s session) product(in input) (samples, error) {
 			m.add(peer+" unsorted", t.Unsorted)
 		}
 	}
-	o, err := split.NewOperands(left, right, split.Form{}, 0)
-	if err != nil {
-		return nil, err
-	}
-	m.add("balanced", o.Imbalance(o.Balanced(o.Survey(16, 0), 4, 4)))
-	m.add("even", o.Imbalance(o.Even(4, 4)))
+	m.add("balanced", split.Request{M: 4, N: 4}.Cut(left, right).Imbalance())
+	m.add("even", split.Request{M: 4, N: 4, Even: true}.Cut(left, right).Imbalance())
 	return m, nil
 }
 
@@ -140,23 +137,32 @@ func (s session) ours(a, b *runtime.Matrix, m samples) (nnz int, err error) {
 		plain, coded *runtime.Matrix
 		r            runtime.Report
 	)
-	m.add("uncoded", cold(func() { plain, _, err = runtime.Multiply(s.ctx, a, b, runtime.Options{Scheme: "uncoded"}) }))
+	uncoded := func() { plain, _, err = runtime.Multiply(s.ctx, a, b, runtime.Options{Scheme: "uncoded"}) }
+	m.add("cold", cold(uncoded))
+	plain = nil
+	m.add("uncoded", timed(uncoded))
 	if err != nil {
 		return 0, err
 	}
-	m.add("coded", cold(func() { coded, r, err = runtime.Multiply(s.ctx, a, b, runtime.Options{Seed: 1}) }))
-	if err != nil {
-		return 0, err
+	for i := range 2 { // the first grows the heap, as the cold run did for the uncoded one
+		coded = nil
+		seconds := timed(func() { coded, r, err = runtime.Multiply(s.ctx, a, b, runtime.Options{Seed: 1}) })
+		if err != nil {
+			return 0, err
+		}
+		if i == 1 {
+			m.add("coded", seconds)
+		}
 	}
 	c := matrix.Unwrap(coded)
 	if !c.Identical(matrix.Unwrap(plain)) {
 		return 0, errors.New("the coded and uncoded products differ")
 	}
 	var clone csr.Matrix
-	m.add("copy", cold(func() {
+	m.add("copy", timed(func() {
 		clone.Ptr, clone.Idx, clone.Val = slices.Clone(c.Ptr), slices.Clone(c.Idx), slices.Clone(c.Val)
 	}))
-	m.add("overwrite", cold(func() {
+	m.add("overwrite", timed(func() {
 		copy(clone.Ptr, c.Ptr)
 		copy(clone.Idx, c.Idx)
 		copy(clone.Val, c.Val)

@@ -1,20 +1,14 @@
 package split
 
 import (
+	"math"
+	"sort"
+
 	"github.com/sparsecode/sparsecode/internal/csr"
 	"github.com/sparsecode/sparsecode/internal/kernel"
 	"github.com/sparsecode/sparsecode/internal/mem"
 	"github.com/sparsecode/sparsecode/internal/par"
 )
-
-// Blocks cuts the factors as l says. The left blocks share Left's memory.
-func (o Operands) Blocks(l Layout, threads int) ([]*kernel.Left, []*kernel.Right) {
-	left := make([]*kernel.Left, len(l.Stripes))
-	for i, stripes := range l.Stripes {
-		left[i] = &kernel.Left{Stripes: stripes, Ptr: o.Left.Ptr, Idx: o.Left.Idx, Val: o.Left.Val}
-	}
-	return left, cutColumns(o.Right, l.Cuts, threads)
-}
 
 // cutColumns lays the blocks out one after another in one set of arrays.
 func cutColumns(b *csr.Matrix, cuts []int, threads int) []*kernel.Right {
@@ -45,7 +39,9 @@ func cutColumns(b *csr.Matrix, cuts []int, threads int) []*kernel.Right {
 	}
 	par.For(threads, len(next), func(_, c int) {
 		to := columnBlocks{parts, starts, next[c], ptr, idx}
-		if b.Complex {
+		if n <= packedBlocks && !b.Complex {
+			dealPacked(b, chunks[c], chunks[c+1], to, val)
+		} else if b.Complex {
 			dealRows(b, chunks[c], chunks[c+1], mem.As[complex128](b.Val), to, mem.As[complex128](val))
 		} else {
 			dealRows(b, chunks[c], chunks[c+1], b.Val, to, val)
@@ -75,5 +71,46 @@ func dealRows[V float64 | complex128](b *csr.Matrix, from, to int, val []V, out 
 		for j, q := range next {
 			out.ptr[j*height+row+1] = uint32(q - out.starts[j])
 		}
+	}
+}
+
+// packedBlocks is how many counters of 16 bits fit in a word.
+const packedBlocks = 4
+
+// dealPacked is dealRows for a few blocks, with no branch that depends on a
+// row's length. It runs straight through a window of entries, noting the
+// blocks' counts after each, and then looks up the counts at which rows end.
+func dealPacked(b *csr.Matrix, row, to int, out columnBlocks, outVal []float64) {
+	const window = 2048
+	var counts [window + 1]uint64
+	for from, last := b.Ptr[row], b.Ptr[to]; row < to; from += window {
+		end := min(from+window, last)
+		var next [packedBlocks]int
+		copy(next[:], out.next)
+		dealWindow(b.Idx[from:end], b.Val[from:end], counts[1:], out.parts, &next, out.idx, outVal)
+		ends := b.Ptr[row+1 : to+1]
+		ends = ends[:sort.SearchInts(ends, end+1)]
+		for j := range out.next {
+			ptr, before := out.ptr[j*len(b.Ptr)+row+1:][:len(ends)], uint32(next[j]-out.starts[j])
+			for i, p := range ends {
+				ptr[i] = before + uint32(uint16(counts[p-from]>>(16*j&63)))
+			}
+			out.next[j] += int(uint16(counts[end-from] >> (16 * j)))
+		}
+		row += len(ends)
+	}
+}
+
+func dealWindow(idx []uint32, val []float64, counts []uint64, parts *partition, next *[packedBlocks]int, outIdx []uint32, outVal []float64) {
+	cuts := [packedBlocks]int{0, math.MaxInt32, math.MaxInt32, math.MaxInt32}
+	copy(cuts[:], parts.cuts)
+	val, counts, outVal = val[:len(idx)], counts[:len(idx)], outVal[:len(outIdx)]
+	count := uint64(0)
+	for p, col := range idx {
+		c := int(col)
+		j := (3 + (c-cuts[1])>>63 + (c-cuts[2])>>63 + (c-cuts[3])>>63) & 3
+		q := next[j] + int(uint16(count>>(16*j)))
+		count += 1 << (16 * j)
+		outIdx[q], outVal[q], counts[p] = uint32(c-cuts[j]), val[p], count
 	}
 }

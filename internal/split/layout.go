@@ -15,10 +15,10 @@ type Layout struct {
 	Cuts    []int
 }
 
-// Even is the paper's layout: m ranges of rows and n of columns, of equal length.
-func (o Operands) Even(m, n int) Layout {
-	l := Layout{Stripes: make([][]kernel.Stripe, m), Cuts: evenCuts(o.Right.StoredCols(), n)}
-	l.deal(evenCuts(o.Left.StoredRows(), m), func(stripe int) int { return stripe })
+// even is the paper's layout: m ranges of rows and n of columns, of equal length.
+func even(rows, cols, m, n int) Layout {
+	l := Layout{Stripes: make([][]kernel.Stripe, m), Cuts: evenCuts(cols, n)}
+	l.deal(evenCuts(rows, m), func(stripe int) int { return stripe })
 	return l
 }
 
@@ -39,18 +39,15 @@ func (l *Layout) deal(bounds []int, owner func(stripe int) int) {
 	}
 }
 
-// Balanced returns a layout whose blocks have about equal work. Columns are cut
+// balanced returns a layout whose blocks have about equal work. Columns are cut
 // into ranges, so that a row of C is its blocks' rows end to end. Rows are dealt
 // out in thin stripes, so that each block gets its share of a band or of hubs.
 //
 // Equal stripes dealt in turn are tried first. They do not depend on B, so a
 // worker that has A's blocks from an earlier job can use them again.
-func (o Operands) Balanced(s Survey, m, n int) Layout {
-	if len(s.sample) == 0 {
-		return o.Even(m, n)
-	}
-	l := Layout{Stripes: make([][]kernel.Stripe, m), Cuts: s.columnCuts(o.Right.StoredCols(), n)}
-	rows, stripes := o.Left.StoredRows(), 16*m*n
+func (s survey) balanced(rows, cols, m, n int) Layout {
+	l := Layout{Stripes: make([][]kernel.Stripe, m), Cuts: quantiles(s.cols, cols, n)}
+	stripes := 16 * m * n
 	if m == 1 {
 		stripes = 1
 	}
@@ -60,52 +57,47 @@ func (o Operands) Balanced(s Survey, m, n int) Layout {
 		l.deal(bounds, inTurn)
 		return l
 	}
-	bounds = append(bounds[:0], 0)
-	for i := 1; i < stripes; i++ {
-		bounds = append(bounds, int(s.sample[int64(len(s.sample))*int64(i)/int64(stripes)].row))
-	}
-	bounds = slices.Compact(append(bounds, rows))
+	bounds = slices.Compact(quantiles(s.rows, rows, stripes))
 	owners := pack(s.loads(bounds, l.Cuts), m)
 	l.deal(bounds, func(stripe int) int { return owners[stripe] })
 	return l
 }
 
-// columnCuts returns the n-quantiles of the sampled columns.
-func (s Survey) columnCuts(cols, n int) []int {
-	shift := max(bits.Len(uint(cols))-10, 0)
-	next := make([]int, cols>>shift+2)
-	for _, at := range s.sample {
-		next[at.col>>shift+1]++
+// quantiles cuts the range from 0 to length into n parts that hold about as many
+// of the sample each.
+func quantiles(sample []uint32, length, n int) []int {
+	shift := max(bits.Len(uint(length))-10, 0)
+	next := make([]int, length>>shift+2)
+	for _, v := range sample {
+		next[v>>shift+1]++
 	}
 	for b := range len(next) - 1 {
 		next[b+1] += next[b]
 	}
-	starts, byBucket := slices.Clone(next), make([]uint32, len(s.sample))
-	for _, at := range s.sample {
-		byBucket[next[at.col>>shift]] = at.col
-		next[at.col>>shift]++
+	starts, byBucket := slices.Clone(next), make([]uint32, len(sample))
+	for _, v := range sample {
+		byBucket[next[v>>shift]] = v
+		next[v>>shift]++
 	}
-	cuts := make([]int, n+1)
+	cuts, sorted := make([]int, n+1), 0
 	for j := 1; j < n; j++ {
-		rank := len(s.sample) * j / n
-		b := byBucket[rank] >> shift
-		slices.Sort(byBucket[starts[b]:starts[b+1]])
+		rank := int(int64(len(sample)) * int64(j) / int64(n))
+		if b := byBucket[rank] >> shift; rank >= sorted {
+			sorted = starts[b+1]
+			slices.Sort(byBucket[starts[b]:sorted])
+		}
 		cuts[j] = int(byBucket[rank])
 	}
-	cuts[n] = cols
+	cuts[n] = length
 	return cuts
 }
 
 // loads counts the samples of each stripe in each range of columns.
-func (s Survey) loads(bounds, cuts []int) [][]int {
-	n, parts := len(cuts)-1, newPartition(cuts)
+func (s survey) loads(bounds, cuts []int) [][]int {
+	n, stripes, parts := len(cuts)-1, newPartition(bounds), newPartition(cuts)
 	loads := slices.Collect(slices.Chunk(make([]int, (len(bounds)-1)*n), n))
-	stripe := 0
-	for _, at := range s.sample {
-		for bounds[stripe+1] <= int(at.row) {
-			stripe++
-		}
-		loads[stripe][parts.of(at.col)]++
+	for i, row := range s.rows {
+		loads[stripes.of(row)][parts.of(s.cols[i])]++
 	}
 	return loads
 }
@@ -151,35 +143,9 @@ func pack(loads [][]int, m int) (owners []int) {
 	return owners
 }
 
-// partition finds the range that a column is in.
-type partition struct {
-	cuts  []int
-	shift int
-	first []uint16 // the range of column b<<shift
-}
-
-func newPartition(cuts []int) *partition {
-	cols := cuts[len(cuts)-1]
-	p := &partition{cuts: cuts, shift: max(bits.Len(uint(cols))-12, 0)}
-	for col, j := 0, 0; col < cols; col += 1 << p.shift {
-		for col >= cuts[j+1] {
-			j++
-		}
-		p.first = append(p.first, uint16(j))
-	}
-	return p
-}
-
-func (p *partition) of(col uint32) int {
-	j := int(p.first[col>>(p.shift&31)])
-	for int(col) >= p.cuts[j+1] {
-		j++
-	}
-	return j
-}
-
 // Imbalance returns the largest block's multiplications over the mean, exactly.
-func (o Operands) Imbalance(l Layout) float64 {
+func (c *Cut) Imbalance() float64 {
+	o, l := c.Operands, c.Layout
 	n, parts := len(l.Cuts)-1, newPartition(l.Cuts)
 	loads := slices.Collect(slices.Chunk(make([]int, len(l.Stripes)*n), n))
 	uses := make([]int, o.Left.StoredCols()) // of each row of Right, by one block of Left

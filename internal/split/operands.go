@@ -1,5 +1,3 @@
-// Package split turns A and B into the blocks that workers multiply, and
-// estimates the product before any of it is computed.
 package split
 
 import (
@@ -21,17 +19,9 @@ type Form struct {
 // Stored column k of Left meets stored row k of Right.
 type Operands struct{ Left, Right *csr.Matrix }
 
-// NewOperands checks the shapes and prepares the factors. It does not change a or b.
-func NewOperands(a, b *csr.Matrix, f Form, threads int) (Operands, error) {
-	if err := f.check(a, b); err != nil {
-		return Operands{}, err
-	}
-	if int64(b.NNZ()) > math.MaxUint32 {
-		return Operands{}, fmt.Errorf("B has %d nonzeros; the limit is %d", b.NNZ(), int64(math.MaxUint32))
-	}
-	if !f.NoTranspose {
-		a = a.Transpose(threads)
-	}
+// align returns a and b with the same type of value, a conjugated if the form
+// says so, and a stored row of b for each stored line of a that it meets.
+func (f Form) align(a, b *csr.Matrix) (*csr.Matrix, *csr.Matrix) {
 	if f.Conjugate && a.Complex {
 		conjugate := *a
 		conjugate.Val = slices.Clone(a.Val)
@@ -40,14 +30,22 @@ func NewOperands(a, b *csr.Matrix, f Form, threads int) (Operands, error) {
 		}
 		a = &conjugate
 	}
-	b = rowsFor(a, b)
-	if a.Complex != b.Complex {
-		a, b = asComplex(a), asComplex(b)
+	if f.NoTranspose {
+		b = withRows(b, a.Cols, a.ColID, a.StoredCols())
+	} else {
+		b = withRows(b, a.Rows, a.RowID, a.StoredRows())
 	}
-	return Operands{a, b}, nil
+	if a.Complex != b.Complex {
+		return asComplex(a), asComplex(b)
+	}
+	return a, b
 }
 
-func (f Form) check(a, b *csr.Matrix) error {
+// Check returns an error unless a and b can be multiplied in this form.
+func (f Form) Check(a, b *csr.Matrix) error {
+	if int64(b.NNZ()) > math.MaxUint32 {
+		return fmt.Errorf("B has %d nonzeros; the limit is %d", b.NNZ(), int64(math.MaxUint32))
+	}
 	shared, other := a.Rows, a.Cols
 	need, hint := "AᵀB needs as many rows in A as in B", "--no-transpose computes A·B"
 	if f.NoTranspose {
@@ -64,13 +62,12 @@ func (f Form) check(a, b *csr.Matrix) error {
 		a.Rows, a.Cols, b.Rows, b.Cols, need, hint, min(shared, b.Rows))
 }
 
-// rowsFor returns b with one stored row for each stored column of left. Rows
-// that b lacks are empty, which is also how a longer left gets trimmed.
-func rowsFor(left, b *csr.Matrix) *csr.Matrix {
-	shared := left.StoredCols()
+// withRows returns b with so many rows, of which it stores shared, named by ids.
+// Rows that b lacks are empty, which is also how a longer A gets trimmed.
+func withRows(b *csr.Matrix, rows int, ids []int, shared int) *csr.Matrix {
 	out := *b
-	out.Rows, out.RowID = left.Cols, left.ColID
-	if left.ColID == nil && b.RowID == nil && shared <= b.Rows {
+	out.Rows, out.RowID = rows, ids
+	if ids == nil && b.RowID == nil && shared <= b.Rows {
 		end := b.Ptr[shared]
 		out.Ptr, out.Idx, out.Val = b.Ptr[:shared+1], b.Idx[:end], b.Val[:end*b.Lanes()]
 		return &out

@@ -9,30 +9,21 @@ import (
 	"github.com/sparsecode/sparsecode/internal/workload"
 )
 
-func square(t *testing.T, a *csr.Matrix) Operands {
-	o, err := NewOperands(a, a, Form{}, 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return o
-}
-
 func TestBalancedBlocksHaveEqualWork(t *testing.T) {
 	for name, a := range map[string]*csr.Matrix{
 		"banded":    workload.Banded(20_000, 5, 1),
 		"power law": workload.PowerLaw(20_000, 150_000, 1),
 	} {
-		o := square(t, a)
 		for _, cut := range [][2]int{{4, 4}, {3, 3}, {2, 5}, {8, 8}, {1, 4}, {4, 1}} {
 			m, n := cut[0], cut[1]
-			if got := o.Imbalance(o.Balanced(o.Survey(m*n, 0), m, n)); got > 1.3 {
+			if got := max(Request{M: m, N: n}.Cut(a, a).Imbalance(), Request{M: m, N: n, Form: Form{NoTranspose: true}}.Cut(a, a).Imbalance()); got > 1.3 {
 				t.Errorf("%s, %d×%d: the largest block has %.2f times the mean work", name, m, n, got)
 			}
 		}
 	}
 	// Even cuts leave a band in the 4 diagonal blocks of 16.
-	o := square(t, workload.Banded(20_000, 5, 1))
-	if got := o.Imbalance(o.Even(4, 4)); math.Abs(got-4) > 0.01 {
+	band := workload.Banded(20_000, 5, 1)
+	if got := (Request{M: 4, N: 4, Even: true}).Cut(band, band).Imbalance(); math.Abs(got-4) > 0.01 {
 		t.Errorf("even cuts of a band: imbalance %.3f, want 4", got)
 	}
 }
@@ -44,9 +35,11 @@ func TestSurveyAgreesWithTheProduct(t *testing.T) {
 			n := int64(a.Ptr[k+1] - a.Ptr[k])
 			work += n * n
 		}
-		s, nnz := square(t, a).Survey(16, 0), int64(fixture.Naive(a, a).NNZ())
-		if s.Work != work || 2*s.NNZ < nnz || s.NNZ > 2*nnz {
-			t.Errorf("surveyed work %d and %d entries, want %d and about %d", s.Work, s.NNZ, work, nnz)
+		nnz := int64(fixture.Naive(a, a).NNZ())
+		for _, c := range []*Cut{Request{M: 4, N: 4}.Cut(a, a), Request{M: 4, N: 4, Form: Form{NoTranspose: true}}.Cut(a.Transpose(0), a)} {
+			if c.Work != work || 2*c.NNZ < nnz || c.NNZ > 2*nnz {
+				t.Errorf("surveyed work %d and %d entries, want %d and about %d", c.Work, c.NNZ, work, nnz)
+			}
 		}
 	}
 }

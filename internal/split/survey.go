@@ -5,84 +5,127 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/sparsecode/sparsecode/internal/csr"
 	"github.com/sparsecode/sparsecode/internal/par"
 )
 
-// Survey describes a product that has not been computed.
-type Survey struct {
-	Work int64 // scalar multiplications, exactly
-	NNZ  int64 // entries of C, estimated
-
-	// sample holds the places in C of evenly spaced multiplications, by row.
-	sample []place
+// survey describes a product that has not been computed.
+type survey struct {
+	work int64 // scalar multiplications
+	// Evenly spaced multiplications land at these stored rows and columns of C.
+	rows, cols []uint32
 }
-
-type place struct{ row, col uint32 }
 
 const (
 	// samplesPerBlock measures a block's work to about 4%.
 	samplesPerBlock = 512
-	// group is how many entries of Left share one running total of the work.
+	// group is how many units share one running total of the work.
 	group = 16
 )
 
-// Survey counts the work, and samples it finely enough to cut it into blocks.
-// The outcome does not depend on threads.
-func (o Operands) Survey(blocks, threads int) Survey {
-	idx, ptr := o.Left.Idx, o.Right.Ptr
-	groups := (len(idx) + group - 1) / group
-	before := make([]int64, groups+1)
-	inRanges(threads, groups, 1024, func(from, to int) {
-		for g := from; g < to; g++ {
-			work := 0
-			for _, k := range idx[g*group : min((g+1)*group, len(idx))] {
-				work += ptr[k+1] - ptr[k]
+// multiplications lists those of a product, in units that each have several.
+type multiplications struct {
+	units int
+	// count returns how many the units from ≤ u < to have.
+	count func(from, to int) int
+	// find returns the entries of A and B in the i-th, counting from unit u.
+	find func(u, i int) (p, q int)
+	// row returns the row of C that entry p of A goes to.
+	row func(p int) uint32
+	b   *csr.Matrix
+}
+
+// bySharedIndex lists the multiplications of AᵀB, without transposing A.
+func bySharedIndex(a, b *csr.Matrix) multiplications {
+	size := func(k int) int { return (a.Ptr[k+1] - a.Ptr[k]) * (b.Ptr[k+1] - b.Ptr[k]) }
+	return multiplications{
+		units: a.StoredRows(), b: b,
+		count: func(from, to int) (n int) {
+			for k := from; k < to; k++ {
+				n += size(k)
 			}
-			before[g+1] = int64(work)
+			return n
+		},
+		find: func(k, i int) (p, q int) {
+			for ; i >= size(k); k++ {
+				i -= size(k)
+			}
+			width := b.Ptr[k+1] - b.Ptr[k]
+			return a.Ptr[k] + i/width, b.Ptr[k] + i%width
+		},
+		row: func(p int) uint32 { return a.Idx[p] },
+	}
+}
+
+// byLeftEntry lists the multiplications of A·B.
+func byLeftEntry(a, b *csr.Matrix) multiplications {
+	size := func(p int) int { return b.Ptr[a.Idx[p]+1] - b.Ptr[a.Idx[p]] }
+	return multiplications{
+		units: a.NNZ(), b: b,
+		count: func(from, to int) (n int) {
+			for p := from; p < to; p++ {
+				n += size(p)
+			}
+			return n
+		},
+		find: func(p, i int) (int, int) {
+			for ; i >= size(p); p++ {
+				i -= size(p)
+			}
+			return p, b.Ptr[a.Idx[p]] + i
+		},
+		row: func(p int) uint32 { return uint32(sort.SearchInts(a.Ptr, p+1) - 1) },
+	}
+}
+
+// survey counts the work, and samples it finely enough to cut it into blocks.
+// The outcome does not depend on threads.
+func (m multiplications) survey(blocks, threads int) survey {
+	groups := (m.units + group - 1) / group
+	before := make([]int64, groups+1)
+	inRanges(threads, groups, func(from, to int) {
+		for g := from; g < to; g++ {
+			before[g+1] = int64(m.count(g*group, min((g+1)*group, m.units)))
 		}
 	})
 	for g := range groups {
 		before[g+1] += before[g]
 	}
-	s := Survey{Work: before[groups]}
-	s.sample = make([]place, min(s.Work, int64(samplesPerBlock*max(blocks, 4))))
-	inRanges(threads, len(s.sample), 1024, func(from, to int) { o.fill(s, before, from, to) })
-	s.NNZ = o.estimate(s)
+	n := min(before[groups], int64(samplesPerBlock*max(blocks, 4)))
+	s := survey{before[groups], make([]uint32, n), make([]uint32, n)}
+	inRanges(threads, int(n), func(from, to int) { m.sample(s, before, from, to) })
 	return s
 }
 
-func inRanges(threads, n, size int, f func(from, to int)) {
-	par.For(threads, (n+size-1)/size, func(_, i int) { f(i*size, min((i+1)*size, n)) })
+const rangeSize = 1024
+
+func inRanges(threads, n int, f func(from, to int)) {
+	par.For(threads, (n+rangeSize-1)/rangeSize, func(_, i int) { f(i*rangeSize, min((i+1)*rangeSize, n)) })
 }
 
-// fill takes samples from ≤ i < to. Sample i is a pseudo-random one of the i-th
+// sample takes samples from ≤ i < to. Sample i is a pseudo-random one of the i-th
 // equal share of all multiplications, so a regular matrix cannot fool it.
-func (o Operands) fill(s Survey, before []int64, from, to int) {
-	l, r := o.Left, o.Right
+func (m multiplications) sample(s survey, before []int64, from, to int) {
 	share := func(i int) int64 {
-		hi, lo := bits.Mul64(uint64(i), uint64(s.Work))
-		q, _ := bits.Div64(hi, lo, uint64(len(s.sample)))
+		hi, lo := bits.Mul64(uint64(i), uint64(s.work))
+		q, _ := bits.Div64(hi, lo, uint64(len(s.rows)))
 		return int64(q)
 	}
 	start := share(from)
 	g := sort.Search(len(before), func(g int) bool { return before[g] > start }) - 1
-	row := sort.SearchInts(l.Ptr, g*group+1) - 1
+	var found [rangeSize]struct{ p, q int }
 	for i := from; i < to; i++ {
 		end := share(i + 1)
 		offset, _ := bits.Mul64(scramble(uint64(i)), uint64(end-start))
 		target := start + int64(offset)
-		start = end
-		for before[g+1] <= target {
+		for start = end; before[g+1] <= target; {
 			g++
 		}
-		p, rest := g*group, int(target-before[g])
-		for ; rest >= r.Ptr[l.Idx[p]+1]-r.Ptr[l.Idx[p]]; p++ {
-			rest -= r.Ptr[l.Idx[p]+1] - r.Ptr[l.Idx[p]]
-		}
-		for l.Ptr[row+1] <= p {
-			row++
-		}
-		s.sample[i] = place{uint32(row), r.Idx[r.Ptr[l.Idx[p]]+rest]}
+		found[i-from].p, found[i-from].q = m.find(g*group, int(target-before[g]))
+	}
+	// In a loop of their own, these cache misses overlap.
+	for i, at := range found[:to-from] {
+		s.rows[from+i], s.cols[from+i] = m.row(at.p), m.b.Idx[at.q]
 	}
 }
 
@@ -91,26 +134,26 @@ func scramble(x uint64) uint64 {
 	return (x ^ x>>31) * 0xBF58476D1CE4E5B9
 }
 
-// estimate uses that an entry of C which sums t products is sampled t times as
-// often, so the mean of 1/t over the sample is the entries per multiplication.
-// It stops at a small share of the product's own cost.
-func (o Operands) estimate(s Survey) int64 {
-	if s.Work == 0 {
+// entries estimates those of C. It uses that an entry which sums t products is
+// sampled t times as often, so the mean of 1/t over the sample is the entries per
+// multiplication. It stops at a small share of the product's own cost.
+func (s survey) entries(o Operands) int64 {
+	if s.work == 0 {
 		return 0
 	}
 	const stride = 1_000_003 // a prime above any sample's size, so it visits all of it
 	l, r := o.Left, o.Right
 	sum, n := 0.0, 0
-	for budget := min(s.Work/1024, 4<<20); n < len(s.sample) && (budget > 0 || n < 16); n++ {
-		at := s.sample[int64(n)*stride%int64(len(s.sample))]
-		shared, terms := l.Idx[l.Ptr[at.row]:l.Ptr[at.row+1]], 0
+	for budget := min(s.work/1024, 4<<20); n < len(s.rows) && (budget > 0 || n < 16); n++ {
+		i := int64(n) * stride % int64(len(s.rows))
+		shared, terms := l.Idx[l.Ptr[s.rows[i]]:l.Ptr[s.rows[i]+1]], 0
 		for _, k := range shared {
-			if _, ok := slices.BinarySearch(r.Idx[r.Ptr[k]:r.Ptr[k+1]], at.col); ok {
+			if _, ok := slices.BinarySearch(r.Idx[r.Ptr[k]:r.Ptr[k+1]], s.cols[i]); ok {
 				terms++
 			}
 		}
 		sum += 1 / float64(terms)
 		budget -= int64(len(shared))
 	}
-	return int64(float64(s.Work) * (sum / float64(n)))
+	return int64(float64(s.work) * (sum / float64(n)))
 }

@@ -15,9 +15,10 @@ func lookUp() {
 		b.MOVL(at(shared, e, 4), k.As32())
 		b.MOVL(at(rows, k, 4), from.As32())
 		b.MOVL(at(rows, k, 4).Offset(4), k.As32())
+		b.SUBQ(from, k)
+		b.CMOVQEQ(k, from) // an empty row fetches nothing new
 		b.PREFETCHT1(at(idx, from, 4))
 		b.PREFETCHT1(at(val, from, 8))
-		b.SUBQ(from, k)
 		b.ADDQ(k, total)
 		b.MOVL(from.As32(), at(start, e, 4))
 		b.INCQ(e)
@@ -26,41 +27,45 @@ func lookUp() {
 	b.RET()
 }
 
-// expand copies eight entries at a time. The last loads of a row are masked;
+// expand copies width entries at a time. The last loads of a row are masked;
 // its last stores overrun, and the next row overwrites them.
-func expand(name string, avx512 bool) {
+func expand(name string, avx512 bool, width int) {
 	function(name, "func(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)")
 	start, n, before, scale := base("start"), length("start"), base("before"), base("scale")
 	idx, val, outIdx, outVal := base("idx"), base("val"), base("outIdx"), base("outVal")
 	e, out, masks := constant(0), constant(0), b.GP64()
-	vector, perVector := b.YMM, 4
-	if avx512 {
+	vector, indices, perVector, step := b.YMM, b.YMM, 4, op.U8(width)
+	if width == 4 {
+		indices = b.XMM
+	} else if avx512 {
 		vector, perVector = b.ZMM, 8
+	}
+	if avx512 {
 		b.MOVQ(op.I32(-1), masks)
 	} else {
 		b.LEAQ(laneMasks.Offset(64), masks)
 	}
 	loop("entry", e, n, func() {
 		from, left, weight := b.GP64(), b.GP64(), vector()
-		cols, products := b.YMM(), vector()
+		cols, products := indices(), vector()
 		b.MOVL(at(start, e, 4), from.As32())
 		b.MOVQ(at(before, e, 8).Offset(8), left)
 		b.SUBQ(at(before, e, 8), left)
 		b.VBROADCASTSD(at(scale, e, 8), weight)
-		b.CMPQ(left, op.U8(8))
+		b.CMPQ(left, step)
 		b.JLE(to("last"))
 
 		b.Label("whole")
 		b.VMOVDQU(at(idx, from, 4), cols)
 		b.VMOVDQU(cols, at(outIdx, out, 4))
-		for i := 0; i < 8; i += perVector {
+		for i := 0; i < width; i += perVector {
 			b.VMULPD(at(val, from, 8).Offset(8*i), weight, products)
 			b.VMOVUPD(products, at(outVal, out, 8).Offset(8*i))
 		}
-		b.ADDQ(op.U8(8), from)
-		b.ADDQ(op.U8(8), out)
-		b.SUBQ(op.U8(8), left)
-		b.CMPQ(left, op.U8(8))
+		b.ADDQ(step, from)
+		b.ADDQ(step, out)
+		b.SUBQ(step, left)
+		b.CMPQ(left, step)
 		b.JGT(to("whole"))
 
 		b.Label("last")

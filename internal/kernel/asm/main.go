@@ -39,8 +39,9 @@ func main() {
 	}
 
 	lookUp()
-	expand("expandAVX2", false)
-	expand("expandAVX512", true)
+	expand("expandAVX2", false, 8)
+	expand("expandAVX512", true, 8)
+	expand("expandShortAVX512", true, 4)
 	sortRows("sortRowsAVX2", 8, 64)
 	sortRows("sortRowsAVX512", 16, 256)
 	span()
