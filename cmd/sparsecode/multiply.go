@@ -61,10 +61,9 @@ func runMultiply(c *cli.Context) error {
 
 	bar := newProgress("multiplying")
 	o.Pool, o.Progress = pool, bar.update
-	// The heap is a few large arrays without pointers, so collecting often is
-	// cheap, and it keeps the peak near what is in use.
-	defer debug.SetGCPercent(debug.SetGCPercent(gcPercent))
+	resume := delayCollector()
 	product, report, err := runtime.Multiply(c.Context, a, b, o)
+	resume()
 	bar.close()
 	if err != nil {
 		return err
@@ -83,7 +82,18 @@ func runMultiply(c *cli.Context) error {
 	return show(c, report, func(w io.Writer) { printReport(w, report, path) })
 }
 
+// gcPercent keeps the peak near the memory in use. The heap is a few large arrays
+// without pointers, so collecting often is cheap.
 const gcPercent = 50
+
+// delayCollector spares a small job its garbage collections, which would add half
+// to its time.
+func delayCollector() (resume func()) {
+	debug.SetGCPercent(-1)
+	resume = func() { debug.SetGCPercent(gcPercent) }
+	time.AfterFunc(100*time.Millisecond, resume)
+	return resume
+}
 
 // readFactors reads A and B, which are the same if only one file is named.
 func readFactors(c *cli.Context) (a, b *runtime.Matrix, err error) {

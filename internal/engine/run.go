@@ -42,12 +42,10 @@ func (p *Problem) Run(ctx context.Context, r Run) (out Outcome, err error) {
 		return out, err
 	}
 	m := &master{Run: r, job: job, sched: sched.New(r.Design, !r.NoRepair), epoch: time.Now(), wake: make(chan struct{}, 1)}
-	var stop context.CancelFunc
-	m.ctx, stop = context.WithCancel(ctx)
-	m.stop = stop
+	m.ctx, m.stop = context.WithCancel(ctx)
 	m.running.Go(m.serve)
 	err = m.wait()
-	stop()
+	m.stop()
 	if err == nil {
 		start := time.Now()
 		out.Decoded, err = p.Decode(ctx, job, m.sched.Kept(), m.results)

@@ -86,15 +86,18 @@ func (a *Accumulator) addComplex(idx []uint32, val []float64, re, im float64) {
 	}
 }
 
-func (a *Accumulator) add(ops *routines, m method, idx []uint32, val []float64, weight float64) {
+// add adds looked-up rows of idx and val, each times its scale, for drain.
+func (a *Accumulator) add(ops *routines, m method, start []uint32, before []int, scale []float64, idx []uint32, val []float64) {
 	if m == byMarks {
-		ops.addMarked(a.sums, a.marks, idx, val, weight)
+		ops.addMarked(start, before, scale, idx, val, a.sums, a.marks)
 		return
 	}
 	if m == byBitmap {
-		a.mark(idx)
+		for e, from := range start {
+			a.mark(idx[from:][:before[e+1]-before[e]])
+		}
 	}
-	ops.addScaled(a.sums, idx, val, weight)
+	ops.addRows(start, before, scale, idx, val, a.sums, nil)
 }
 
 // Columns returns the marked columns in ascending order and forgets them. The

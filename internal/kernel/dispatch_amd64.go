@@ -18,7 +18,7 @@ func supported() []*routines {
 	avx2.lookUp = func(shared []uint32, r *Right, start []uint32, before []int) {
 		lookUpPrefetching(shared, r.Ptr, r.Idx, r.Val, start, before)
 	}
-	avx2.addScaled, avx2.addMarked, avx2.collect = addScaledAVX, addMarkedAVX, collectAVX
+	avx2.addRows, avx2.addMarked, avx2.collect = addRowsAVX, addMarkedAVX, collectAVX
 	avx512 := avx2
 
 	avx2.sortUpTo, avx2.sortMergingUpTo = 64, 16

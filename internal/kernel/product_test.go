@@ -42,7 +42,7 @@ func TestEveryInstructionSetGivesTheNaiveProductInTheSameBytes(t *testing.T) {
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		pick := func(choices ...int) int { return choices[rng.IntN(len(choices))] }
 		value := []fixture.Values{fixture.Wide, fixture.Signs, fixture.Extreme}[rng.IntN(3)]
-		shared, f := pick(1, 7, 60, 300), page.Format{Size: pick(page.MinSize, 4096, page.MaxSize), Lanes: pick(1, 1, 1, 2)}
+		shared, f := pick(1, 7, 60, 300, 1500), page.Format{Size: pick(page.MinSize, 4096, page.MaxSize), Lanes: pick(1, 1, 1, 2)}
 		a := fixture.Random(rng, shared, pick(1, 5, 40, 900), pick(1, 4, 12), f.Lanes == 2, value)
 		b := fixture.Random(rng, shared, pick(1, 30, 500, 5000, 100_000), pick(1, 4, 20, 60), f.Lanes == 2, value)
 		p := whole(a, b, pick(1, 13, 1000))

@@ -26,8 +26,7 @@ type routines struct {
 	expand, expandShort func(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)
 	sortRows            func(bounds, idx []uint32, val []float64, limit int, gap []byte) (rows, size int)
 	span                func(idx []uint32) (lo, hi int)
-	addScaled           func(sums []float64, idx []uint32, val []float64, weight float64)
-	addMarked           func(sums []float64, marks []byte, idx []uint32, val []float64, weight float64)
+	addRows, addMarked  func(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, marks []byte)
 	scanDense           func(sums []float64, first uint32, idx []uint32, val []float64) int
 	scanMarks           func(marks []byte, first uint32, idx []uint32) int
 	collect             func(sums []float64, idx []uint32, val []float64) int
@@ -38,7 +37,7 @@ var portable = routines{
 	name: "go", maxCols: math.MaxInt32,
 	sortUpTo: 20, sortMergingUpTo: 10, scanningSpan: 1, marksSpan: 8,
 	lookUp: lookUp, expand: expand, expandShort: expand, sortRows: sortRows, span: span,
-	addScaled: addScaled, addMarked: addMarked,
+	addRows: addRows, addMarked: addMarked,
 	scanDense: scanDense, scanMarks: scanMarks, collect: collect, place: placeReal,
 }
 
@@ -141,12 +140,22 @@ func addScaled(sums []float64, idx []uint32, val []float64, weight float64) {
 	}
 }
 
-// addMarked is addScaled that also sets marks[idx[p]] to 1.
-func addMarked(sums []float64, marks []byte, idx []uint32, val []float64, weight float64) {
-	val = val[:len(idx)]
-	for p, c := range idx {
-		sums[c] += float64(weight * val[p])
-		marks[c] = 1
+// addRows adds the looked-up rows, each times its scale, to sums.
+func addRows(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, _ []byte) {
+	for e, from := range start {
+		to := int(from) + before[e+1] - before[e]
+		addScaled(sums, idx[from:to], val[from:to], scale[e])
+	}
+}
+
+// addMarked is addRows that also sets the marks of their columns to 1.
+func addMarked(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, marks []byte) {
+	for e, from := range start {
+		to, weight := int(from)+before[e+1]-before[e], scale[e]
+		for p, c := range idx[from:to] {
+			sums[c] += float64(weight * val[int(from)+p])
+			marks[c] = 1
+		}
 	}
 }
 

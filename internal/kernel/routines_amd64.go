@@ -26,10 +26,10 @@ func sortRowsAVX512(bounds []uint32, idx []uint32, val []float64, limit int, gap
 func spanAVX512(idx []uint32) (lo int, hi int)
 
 //go:noescape
-func addScaledAVX(sums []float64, idx []uint32, val []float64, weight float64)
+func addRowsAVX(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, marks []byte)
 
 //go:noescape
-func addMarkedAVX(sums []float64, marks []byte, idx []uint32, val []float64, weight float64)
+func addMarkedAVX(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, marks []byte)
 
 //go:noescape
 func scanDenseAVX512(sums []float64, first uint32, idx []uint32, val []float64) int

@@ -4238,108 +4238,136 @@ whole_test:
 	VZEROUPPER
 	RET
 
-// func addScaledAVX(sums []float64, idx []uint32, val []float64, weight float64)
-// Requires: AVX, SSE2
-TEXT ·addScaledAVX(SB), $0-80
-	MOVQ  sums_base+0(FP), AX
-	MOVQ  idx_base+24(FP), CX
-	MOVQ  idx_len+32(FP), DX
-	MOVQ  val_base+48(FP), BX
-	MOVSD weight+72(FP), X0
-	MOVQ  $0x0000000000000000, SI
-	SUBQ  $0x03, DX
-	JMP   four_test
+// func addRowsAVX(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, marks []byte)
+// Requires: AVX
+TEXT ·addRowsAVX(SB), $0-168
+	MOVQ start_base+0(FP), AX
+	MOVQ start_len+8(FP), CX
+	MOVQ before_base+24(FP), DX
+	MOVQ scale_base+48(FP), BX
+	MOVQ idx_base+72(FP), SI
+	MOVQ val_base+96(FP), DI
+	MOVQ sums_base+120(FP), R8
+	MOVQ $0x0000000000000000, R9
+	JMP  entry_test
+
+entry:
+	MOVL   (AX)(R9*4), R10
+	VMOVSD (BX)(R9*8), X0
+	LEAQ   -3(R10), R11
+	SUBQ   (DX)(R9*8), R11
+	INCQ   R9
+	ADDQ   (DX)(R9*8), R11
+	JMP    four_test
 
 four:
-	MOVL   (CX)(SI*4), DI
-	VMULSD (BX)(SI*8), X0, X1
-	VADDSD (AX)(DI*8), X1, X1
-	VMOVSD X1, (AX)(DI*8)
-	MOVL   4(CX)(SI*4), DI
-	VMULSD 8(BX)(SI*8), X0, X1
-	VADDSD (AX)(DI*8), X1, X1
-	VMOVSD X1, (AX)(DI*8)
-	MOVL   8(CX)(SI*4), DI
-	VMULSD 16(BX)(SI*8), X0, X1
-	VADDSD (AX)(DI*8), X1, X1
-	VMOVSD X1, (AX)(DI*8)
-	MOVL   12(CX)(SI*4), DI
-	VMULSD 24(BX)(SI*8), X0, X1
-	VADDSD (AX)(DI*8), X1, X1
-	VMOVSD X1, (AX)(DI*8)
-	ADDQ   $0x04, SI
+	MOVL   (SI)(R10*4), R12
+	VMULSD (DI)(R10*8), X0, X1
+	VADDSD (R8)(R12*8), X1, X1
+	VMOVSD X1, (R8)(R12*8)
+	MOVL   4(SI)(R10*4), R12
+	VMULSD 8(DI)(R10*8), X0, X1
+	VADDSD (R8)(R12*8), X1, X1
+	VMOVSD X1, (R8)(R12*8)
+	MOVL   8(SI)(R10*4), R12
+	VMULSD 16(DI)(R10*8), X0, X1
+	VADDSD (R8)(R12*8), X1, X1
+	VMOVSD X1, (R8)(R12*8)
+	MOVL   12(SI)(R10*4), R12
+	VMULSD 24(DI)(R10*8), X0, X1
+	VADDSD (R8)(R12*8), X1, X1
+	VMOVSD X1, (R8)(R12*8)
+	ADDQ   $0x04, R10
 
 four_test:
-	CMPQ SI, DX
+	CMPQ R10, R11
 	JLT  four
-	ADDQ $0x03, DX
+	ADDQ $0x03, R11
 	JMP  one_test
 
 one:
-	MOVL   (CX)(SI*4), DI
-	VMULSD (BX)(SI*8), X0, X1
-	VADDSD (AX)(DI*8), X1, X1
-	VMOVSD X1, (AX)(DI*8)
-	ADDQ   $0x01, SI
+	MOVL   (SI)(R10*4), R12
+	VMULSD (DI)(R10*8), X0, X1
+	VADDSD (R8)(R12*8), X1, X1
+	VMOVSD X1, (R8)(R12*8)
+	ADDQ   $0x01, R10
 
 one_test:
-	CMPQ SI, DX
+	CMPQ R10, R11
 	JLT  one
+
+entry_test:
+	CMPQ R9, CX
+	JLT  entry
 	RET
 
-// func addMarkedAVX(sums []float64, marks []byte, idx []uint32, val []float64, weight float64)
-// Requires: AVX, SSE2
-TEXT ·addMarkedAVX(SB), $0-104
-	MOVQ  marks_base+24(FP), AX
-	MOVQ  sums_base+0(FP), CX
-	MOVQ  idx_base+48(FP), DX
-	MOVQ  idx_len+56(FP), BX
-	MOVQ  val_base+72(FP), SI
-	MOVSD weight+96(FP), X0
-	MOVQ  $0x0000000000000000, DI
-	SUBQ  $0x03, BX
-	JMP   four_test
+// func addMarkedAVX(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, marks []byte)
+// Requires: AVX
+TEXT ·addMarkedAVX(SB), $0-168
+	MOVQ start_base+0(FP), AX
+	MOVQ start_len+8(FP), CX
+	MOVQ before_base+24(FP), DX
+	MOVQ scale_base+48(FP), BX
+	MOVQ idx_base+72(FP), SI
+	MOVQ val_base+96(FP), DI
+	MOVQ sums_base+120(FP), R8
+	MOVQ marks_base+144(FP), R9
+	MOVQ $0x0000000000000000, R10
+	JMP  entry_test
+
+entry:
+	MOVL   (AX)(R10*4), R11
+	VMOVSD (BX)(R10*8), X0
+	LEAQ   -3(R11), R12
+	SUBQ   (DX)(R10*8), R12
+	INCQ   R10
+	ADDQ   (DX)(R10*8), R12
+	JMP    four_test
 
 four:
-	MOVL   (DX)(DI*4), R8
-	VMULSD (SI)(DI*8), X0, X1
-	VADDSD (CX)(R8*8), X1, X1
-	VMOVSD X1, (CX)(R8*8)
-	MOVB   $0x01, (AX)(R8*1)
-	MOVL   4(DX)(DI*4), R8
-	VMULSD 8(SI)(DI*8), X0, X1
-	VADDSD (CX)(R8*8), X1, X1
-	VMOVSD X1, (CX)(R8*8)
-	MOVB   $0x01, (AX)(R8*1)
-	MOVL   8(DX)(DI*4), R8
-	VMULSD 16(SI)(DI*8), X0, X1
-	VADDSD (CX)(R8*8), X1, X1
-	VMOVSD X1, (CX)(R8*8)
-	MOVB   $0x01, (AX)(R8*1)
-	MOVL   12(DX)(DI*4), R8
-	VMULSD 24(SI)(DI*8), X0, X1
-	VADDSD (CX)(R8*8), X1, X1
-	VMOVSD X1, (CX)(R8*8)
-	MOVB   $0x01, (AX)(R8*1)
-	ADDQ   $0x04, DI
+	MOVL   (SI)(R11*4), R13
+	VMULSD (DI)(R11*8), X0, X1
+	VADDSD (R8)(R13*8), X1, X1
+	VMOVSD X1, (R8)(R13*8)
+	MOVB   $0x01, (R9)(R13*1)
+	MOVL   4(SI)(R11*4), R13
+	VMULSD 8(DI)(R11*8), X0, X1
+	VADDSD (R8)(R13*8), X1, X1
+	VMOVSD X1, (R8)(R13*8)
+	MOVB   $0x01, (R9)(R13*1)
+	MOVL   8(SI)(R11*4), R13
+	VMULSD 16(DI)(R11*8), X0, X1
+	VADDSD (R8)(R13*8), X1, X1
+	VMOVSD X1, (R8)(R13*8)
+	MOVB   $0x01, (R9)(R13*1)
+	MOVL   12(SI)(R11*4), R13
+	VMULSD 24(DI)(R11*8), X0, X1
+	VADDSD (R8)(R13*8), X1, X1
+	VMOVSD X1, (R8)(R13*8)
+	MOVB   $0x01, (R9)(R13*1)
+	ADDQ   $0x04, R11
 
 four_test:
-	CMPQ DI, BX
+	CMPQ R11, R12
 	JLT  four
-	ADDQ $0x03, BX
+	ADDQ $0x03, R12
 	JMP  one_test
 
 one:
-	MOVL   (DX)(DI*4), R8
-	VMULSD (SI)(DI*8), X0, X1
-	VADDSD (CX)(R8*8), X1, X1
-	VMOVSD X1, (CX)(R8*8)
-	MOVB   $0x01, (AX)(R8*1)
-	ADDQ   $0x01, DI
+	MOVL   (SI)(R11*4), R13
+	VMULSD (DI)(R11*8), X0, X1
+	VADDSD (R8)(R13*8), X1, X1
+	VMOVSD X1, (R8)(R13*8)
+	MOVB   $0x01, (R9)(R13*1)
+	ADDQ   $0x01, R11
 
 one_test:
-	CMPQ DI, BX
+	CMPQ R11, R12
 	JLT  one
+
+entry_test:
+	CMPQ R10, CX
+	JLT  entry
 	RET
 
 // func scanDenseAVX512(sums []float64, first uint32, idx []uint32, val []float64) int

@@ -9,6 +9,7 @@ const (
 	batchEntries = 1024 // entries of Aᵀ that are looked up together
 	maxExpanded  = 2048 // products that are expanded together: 24 kB
 	maxSorted    = 256  // products in a row that sortRows can take
+	longEnough   = 8    // products for each entry of Aᵀ, from which expanding a long row does not pay
 	slack        = 64   // elements that a vector routine may touch past the end of scratch space
 )
 
@@ -29,6 +30,13 @@ type workspace struct {
 	bounds [batchEntries + 1]uint32
 	idx    [maxExpanded + maxSorted + slack]uint32
 	val    [maxExpanded + maxSorted + slack]float64
+
+	// bare makes a list of products look like one looked-up row.
+	bare struct {
+		start  [1]uint32
+		before [2]int
+		scale  [1]float64
+	}
 
 	// density is the recent share of products that made a new entry. Sorting
 	// is wasted on products that then merge.
@@ -54,7 +62,11 @@ func (ws *workspace) end() {
 func (ws *workspace) batch(s Stripe) int {
 	ptr := ws.left.Ptr[s.From : min(s.To, s.From+batchEntries)+1]
 	first := ptr[0]
-	if ws.sum.lanes == 2 || ptr[1]-first > batchEntries {
+	if ws.sum.lanes == 2 {
+		ws.complexRow(first, ptr[1])
+		return 1
+	}
+	if ptr[1]-first > batchEntries {
 		ws.longRow(first, ptr[1])
 		return 1
 	}
@@ -79,17 +91,20 @@ func (ws *workspace) batch(s Stripe) int {
 // group computes as many leading rows of ptr as can be expanded together, and
 // returns how many. The batch starts at entry first.
 func (ws *workspace) group(ptr []int, first int) int {
+	limit := ws.ops.sortUpTo
+	if ws.density < 0.7 {
+		limit = ws.ops.sortMergingUpTo
+	}
 	base, rows := ws.before[ptr[0]-first], 0
-	for _, end := range ptr[1:] {
-		products := ws.before[end-first] - base
-		if products > maxExpanded {
+	for last := 0; rows+1 < len(ptr); rows++ {
+		products := ws.before[ptr[rows+1]-first] - base
+		if products > maxExpanded || products-last > limit && products-last >= longEnough*(ptr[rows+1]-ptr[rows]) {
 			break
 		}
-		rows++
-		ws.bounds[rows] = uint32(products)
+		ws.bounds[rows+1], last = uint32(products), products
 	}
 	if rows == 0 {
-		ws.longRow(ptr[0], ptr[1])
+		ws.directRow(ptr[0]-first, ptr[1]-first, ws.left.Val[ptr[0]:])
 		return 1
 	}
 	from, to := ptr[0]-first, ptr[rows]-first
@@ -99,10 +114,6 @@ func (ws *workspace) group(ptr []int, first int) int {
 	}
 	expand(ws.start[from:to], ws.before[from:], ws.left.Val[ptr[0]:], ws.right.Idx, ws.right.Val, ws.idx[:], ws.val[:])
 
-	limit := ws.ops.sortUpTo
-	if ws.density < 0.7 {
-		limit = ws.ops.sortMergingUpTo
-	}
 	made := 0
 	for bounds := ws.bounds[:rows+1]; len(bounds) > 1; bounds = bounds[1:] {
 		if int(bounds[1]-bounds[0]) <= limit {
@@ -118,9 +129,13 @@ func (ws *workspace) group(ptr []int, first int) int {
 		ws.out.Row(idx, val)
 		made += len(idx)
 	}
-	share := float64(ws.bounds[rows]) / maxExpanded
-	ws.density += (float64(made)/maxExpanded - share*ws.density) / 2
+	ws.observe(int(ws.bounds[rows]), made)
 	return rows
+}
+
+// observe updates density after so many products made so many entries.
+func (ws *workspace) observe(products, made int) {
+	ws.density += (float64(made) - float64(products)*ws.density) / float64(2*max(products, maxExpanded))
 }
 
 // sumProducts returns the row made of the expanded products idx and val,
@@ -136,37 +151,7 @@ func (ws *workspace) sumProducts(idx []uint32, val []float64, bounds []uint32, l
 	lo, hi := ws.ops.span(idx)
 	m := ws.ops.choose(hi-lo, len(idx))
 	ws.sum.reserve(len(idx))
-	ws.sum.add(ws.ops, m, idx, val, 1)
+	ws.bare.before[1], ws.bare.scale[0] = len(idx), 1
+	ws.sum.add(ws.ops, m, ws.bare.start[:], ws.bare.before[:], ws.bare.scale[:], idx, val)
 	return ws.sum.drain(ws.ops, m, lo, hi)
-}
-
-// longRow computes the row of entries from ≤ e < to without expanding it.
-func (ws *workspace) longRow(from, to int) {
-	l, r := ws.left, ws.right
-	if ws.sum.lanes == 2 {
-		for e := from; e < to; e++ {
-			p, q := int(r.Ptr[l.Idx[e]]), int(r.Ptr[l.Idx[e]+1])
-			ws.sum.addComplex(r.Idx[p:q], r.Val[2*p:2*q], l.Val[2*e], l.Val[2*e+1])
-		}
-		ws.out.Row(ws.sum.Drain())
-		return
-	}
-	lo, hi, products := r.Cols, 0, 0
-	for _, k := range l.Idx[from:to] {
-		if p, q := r.Ptr[k], r.Ptr[k+1]; p < q {
-			lo, hi = min(lo, int(r.Idx[p])), max(hi, int(r.Idx[q-1])+1)
-			products += int(q - p)
-		}
-	}
-	if products == 0 {
-		ws.out.Skip(1)
-		return
-	}
-	m := ws.ops.choose(hi-lo, products)
-	ws.sum.reserve(products)
-	for e, k := range l.Idx[from:to] {
-		p, q := r.Ptr[k], r.Ptr[k+1]
-		ws.sum.add(ws.ops, m, r.Idx[p:q], r.Val[p:q], l.Val[from+e])
-	}
-	ws.out.Row(ws.sum.drain(ws.ops, m, lo, hi))
 }

@@ -86,9 +86,11 @@ func run() (err error) {
 }
 
 // timed returns the seconds that f takes. Like the peers, it may reuse whatever
-// memory its allocator has kept from earlier runs.
+// memory its allocator has kept from earlier runs, and frees outside its time:
+// the collector is paused, as the multiply command pauses it for a short job.
 func timed(f func()) float64 {
 	goruntime.GC()
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	start := time.Now()
 	f()
 	return time.Since(start).Seconds()

@@ -1,9 +1,6 @@
 package split
 
 import (
-	"math"
-	"sort"
-
 	"github.com/sparsecode/sparsecode/internal/csr"
 	"github.com/sparsecode/sparsecode/internal/kernel"
 	"github.com/sparsecode/sparsecode/internal/mem"
@@ -16,8 +13,12 @@ func cutColumns(b *csr.Matrix, cuts []int, threads int) []*kernel.Right {
 	next := make([][]int, len(chunks)-1)
 	par.For(threads, len(next), func(_, c int) {
 		count := make([]int, n, n+16) // the padding keeps threads off each other's cache lines
-		for _, col := range b.Idx[b.Ptr[chunks[c]]:b.Ptr[chunks[c+1]]] {
-			count[parts.of(col)]++
+		if idx := b.Idx[b.Ptr[chunks[c]]:b.Ptr[chunks[c+1]]]; n <= packedBlocks {
+			countFew(idx, cuts, count)
+		} else {
+			for _, col := range idx {
+				count[parts.of(col)]++
+			}
 		}
 		next[c] = count
 	})
@@ -71,46 +72,5 @@ func dealRows[V float64 | complex128](b *csr.Matrix, from, to int, val []V, out 
 		for j, q := range next {
 			out.ptr[j*height+row+1] = uint32(q - out.starts[j])
 		}
-	}
-}
-
-// packedBlocks is how many counters of 16 bits fit in a word.
-const packedBlocks = 4
-
-// dealPacked is dealRows for a few blocks, with no branch that depends on a
-// row's length. It runs straight through a window of entries, noting the
-// blocks' counts after each, and then looks up the counts at which rows end.
-func dealPacked(b *csr.Matrix, row, to int, out columnBlocks, outVal []float64) {
-	const window = 2048
-	var counts [window + 1]uint64
-	for from, last := b.Ptr[row], b.Ptr[to]; row < to; from += window {
-		end := min(from+window, last)
-		var next [packedBlocks]int
-		copy(next[:], out.next)
-		dealWindow(b.Idx[from:end], b.Val[from:end], counts[1:], out.parts, &next, out.idx, outVal)
-		ends := b.Ptr[row+1 : to+1]
-		ends = ends[:sort.SearchInts(ends, end+1)]
-		for j := range out.next {
-			ptr, before := out.ptr[j*len(b.Ptr)+row+1:][:len(ends)], uint32(next[j]-out.starts[j])
-			for i, p := range ends {
-				ptr[i] = before + uint32(uint16(counts[p-from]>>(16*j&63)))
-			}
-			out.next[j] += int(uint16(counts[end-from] >> (16 * j)))
-		}
-		row += len(ends)
-	}
-}
-
-func dealWindow(idx []uint32, val []float64, counts []uint64, parts *partition, next *[packedBlocks]int, outIdx []uint32, outVal []float64) {
-	cuts := [packedBlocks]int{0, math.MaxInt32, math.MaxInt32, math.MaxInt32}
-	copy(cuts[:], parts.cuts)
-	val, counts, outVal = val[:len(idx)], counts[:len(idx)], outVal[:len(outIdx)]
-	count := uint64(0)
-	for p, col := range idx {
-		c := int(col)
-		j := (3 + (c-cuts[1])>>63 + (c-cuts[2])>>63 + (c-cuts[3])>>63) & 3
-		q := next[j] + int(uint16(count>>(16*j)))
-		count += 1 << (16 * j)
-		outIdx[q], outVal[q], counts[p] = uint32(c-cuts[j]), val[p], count
 	}
 }

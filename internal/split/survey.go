@@ -91,7 +91,9 @@ func (m multiplications) survey(blocks, threads int) survey {
 	for g := range groups {
 		before[g+1] += before[g]
 	}
-	n := min(before[groups], int64(samplesPerBlock*max(blocks, 4)))
+	// In a small product the full sample would cost a tenth of the whole.
+	most := int64(samplesPerBlock * max(blocks, 4))
+	n := min(before[groups], most, max(before[groups]/128, most/2))
 	s := survey{before[groups], make([]uint32, n), make([]uint32, n)}
 	inRanges(threads, int(n), func(from, to int) { m.sample(s, before, from, to) })
 	return s

@@ -42,16 +42,15 @@ func reduce(v reg.VecVirtual, fold func(...op.Op)) reg.GPVirtual {
 	return r
 }
 
-func add(name string, marked bool) {
+func addRows(name string, marked bool) {
+	function(name, "func(start []uint32, before []int, scale []float64, idx []uint32, val []float64, sums []float64, marks []byte)")
+	start, entries, before, scale := base("start"), length("start"), base("before"), base("scale")
+	idx, val, sums := base("idx"), base("val"), base("sums")
 	var marks reg.Register
 	if marked {
-		function(name, "func(sums []float64, marks []byte, idx []uint32, val []float64, weight float64)")
 		marks = base("marks")
-	} else {
-		function(name, "func(sums []float64, idx []uint32, val []float64, weight float64)")
 	}
-	sums, idx, n, val := base("sums"), base("idx"), length("idx"), base("val")
-	weight, p := b.Load(b.Param("weight"), b.XMM()), constant(0)
+	e, p, n, weight := constant(0), b.GP64(), b.GP64(), b.XMM()
 	steps := func(count int) func() {
 		return func() {
 			for i := range count {
@@ -67,10 +66,17 @@ func add(name string, marked bool) {
 			b.ADDQ(op.U8(count), p)
 		}
 	}
-	b.SUBQ(op.U8(3), n)
-	loop("four", p, n, steps(4))
-	b.ADDQ(op.U8(3), n)
-	loop("one", p, n, steps(1))
+	loop("entry", e, entries, func() {
+		b.MOVL(at(start, e, 4), p.As32())
+		b.VMOVSD(at(scale, e, 8), weight)
+		b.LEAQ(ptr(p).Offset(-3), n)
+		b.SUBQ(at(before, e, 8), n)
+		b.INCQ(e)
+		b.ADDQ(at(before, e, 8), n)
+		loop("four", p, n, steps(4))
+		b.ADDQ(op.U8(3), n)
+		loop("one", p, n, steps(1))
+	})
 	b.RET()
 }
 
