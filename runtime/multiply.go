@@ -3,6 +3,7 @@ package runtime
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -114,6 +115,9 @@ func multiply(ctx context.Context, a, b mat.Matrix, o Options, start time.Time) 
 		r.Arithmetic = Real
 	}
 	if o.Check {
+		if o.Pool != nil {
+			o.Seed = rand.Uint64() // a worker that knew the vectors could lie unnoticed
+		}
 		start = time.Now()
 		if err := problem.Check(ctx, out.Decoded, o.Seed); err != nil {
 			return nil, Report{}, err
