@@ -29,6 +29,8 @@ Example:
 	})
 }
 
+const demoDead = 2
+
 type demoOutcome struct {
 	Table    tables.Table   `json:"table"`
 	Code     codegen.Code   `json:"code"`
@@ -37,7 +39,7 @@ type demoOutcome struct {
 }
 
 func runDemo(c *cli.Context) (err error) {
-	const mn, dead = 16, 2
+	const mn = 16
 	var d demoOutcome
 	seed := c.Uint64("seed")
 	if d.Table, err = optimizer.NewProblem(mn).Solve(c.Context); err != nil {
@@ -52,7 +54,7 @@ func runDemo(c *cli.Context) (err error) {
 	if plain, d.Uncoded, err = runtime.Multiply(c.Context, a, b, runtime.Options{Scheme: "uncoded"}); err != nil {
 		return err
 	}
-	if coded, d.Multiply, err = runtime.Multiply(c.Context, a, b, runtime.Options{Code: &d.Code, Dead: dead, Check: true, Seed: seed}); err != nil {
+	if coded, d.Multiply, err = runtime.Multiply(c.Context, a, b, runtime.Options{Code: &d.Code, Dead: demoDead, Check: true, Seed: seed}); err != nil {
 		return err
 	}
 	if !matrix.Unwrap(coded).Identical(matrix.Unwrap(plain)) {
@@ -82,7 +84,7 @@ func (d demoOutcome) print(w io.Writer) {
 	fmt.Fprintf(w, "   The first asks for %s, summed as bytes in GF(256).\n\n", strings.Join(terms, " + "))
 
 	fmt.Fprintf(w, "3. Multiply. A and B are %s×%s with %s nonzeros each, and %d workers are dead.\n",
-		count(input.Shared), count(input.Rows), count(input.NNZ), r.WorkersLost)
+		count(input.Shared), count(input.Rows), count(input.NNZ), demoDead)
 	fmt.Fprintf(w, "   %d results gave all %s nonzeros of C in %.3f s (rooting steps: %d, repair tasks: %d).\n\n",
 		r.ResultsUsed, count(r.NNZ), r.Seconds.Multiply, r.RootingSteps, r.RepairTasks)
 

@@ -77,8 +77,8 @@ func multiplyOptions(c *cli.Context) (o runtime.Options, err error) {
 	); err != nil {
 		return o, err
 	}
-	if c.IsSet("slowdown") && o.Slowdown == 0 {
-		return o, usagef("--slowdown must be at least 1")
+	if c.IsSet("slowdown") && (o.Slowdown == 0 || !c.IsSet("slow")) {
+		return o, usagef("--slowdown must be at least 1, and needs --slow to say how many workers are slow")
 	}
 	if c.IsSet("speculation") {
 		if parts := speculationFlag.FindStringSubmatch(c.String("speculation")); parts != nil {

@@ -48,6 +48,9 @@ func Prepare(a, b *csr.Matrix, s Setup) (*Problem, error) {
 		return nil, fmt.Errorf("the inputs and their %d×%d blocks take %s, over the memory limit of %s (--max-memory)", s.M, s.N, mem.Format(p.held), mem.Format(limit))
 	}
 	p.Cut = r.Cut(a, b)
+	if p.fits(8) != nil { // near enough to the limit for the estimate to matter
+		p.Refine()
+	}
 	if err := p.fits(1); err != nil {
 		return nil, err
 	}

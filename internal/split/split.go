@@ -24,7 +24,9 @@ type Cut struct {
 	RightBlocks []*kernel.Right
 
 	Work int64 // scalar multiplications, exactly
-	NNZ  int64 // entries of C, estimated
+	NNZ  int64 // entries of C, roughly; see Refine
+
+	survey survey
 }
 
 // Bytes returns the memory that the cut of a and b takes, with their own.
@@ -73,6 +75,13 @@ func (r Request) Cut(a, b *csr.Matrix) *Cut {
 	for _, stripes := range c.Layout.Stripes {
 		c.LeftBlocks = append(c.LeftBlocks, &kernel.Left{Stripes: stripes, Ptr: c.Left.Ptr, Idx: c.Left.Idx, Val: c.Left.Val})
 	}
-	c.Work, c.NNZ = s.work, min(s.entries(c.Operands), int64(rows)*int64(c.Right.StoredCols()))
+	c.survey, c.Work, c.NNZ = s, s.work, s.entries(c.Operands, min(s.work/1024, mostSearches))
 	return &c
 }
+
+// mostSearches bounds the cost of an estimate, to some tenths of a second.
+const mostSearches = 8 << 20
+
+// Refine estimates NNZ from the whole sample. The first estimate costs a
+// thousandth of the product, and for a small one can be off by half.
+func (c *Cut) Refine() { c.NNZ = c.survey.entries(c.Operands, mostSearches) }

@@ -37,7 +37,7 @@ func TestSurveyAgreesWithTheProduct(t *testing.T) {
 		}
 		nnz := int64(fixture.Naive(a, a).NNZ())
 		for _, c := range []*Cut{Request{M: 4, N: 4}.Cut(a, a), Request{M: 4, N: 4, Form: Form{NoTranspose: true}}.Cut(a.Transpose(0), a)} {
-			if c.Work != work || 2*c.NNZ < nnz || c.NNZ > 2*nnz {
+			if c.Refine(); c.Work != work || math.Abs(float64(c.NNZ)/float64(nnz)-1) > 0.1 {
 				t.Errorf("surveyed work %d and %d entries, want %d and about %d", c.Work, c.NNZ, work, nnz)
 			}
 		}

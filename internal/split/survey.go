@@ -138,15 +138,15 @@ func scramble(x uint64) uint64 {
 
 // entries estimates those of C. It uses that an entry which sums t products is
 // sampled t times as often, so the mean of 1/t over the sample is the entries per
-// multiplication. It stops at a small share of the product's own cost.
-func (s survey) entries(o Operands) int64 {
+// multiplication. It stops after about budget searches in rows of B.
+func (s survey) entries(o Operands, budget int64) int64 {
 	if s.work == 0 {
 		return 0
 	}
 	const stride = 1_000_003 // a prime above any sample's size, so it visits all of it
 	l, r := o.Left, o.Right
 	sum, n := 0.0, 0
-	for budget := min(s.work/1024, 4<<20); n < len(s.rows) && (budget > 0 || n < 16); n++ {
+	for ; n < len(s.rows) && (budget > 0 || n < 16); n++ {
 		i := int64(n) * stride % int64(len(s.rows))
 		shared, terms := l.Idx[l.Ptr[s.rows[i]]:l.Ptr[s.rows[i]+1]], 0
 		for _, k := range shared {
@@ -157,5 +157,5 @@ func (s survey) entries(o Operands) int64 {
 		sum += 1 / float64(terms)
 		budget -= int64(len(shared))
 	}
-	return int64(float64(s.work) * (sum / float64(n)))
+	return min(int64(float64(s.work)*(sum/float64(n))), int64(l.StoredRows())*int64(r.StoredCols()))
 }
