@@ -218,7 +218,7 @@ func TestRefusals(t *testing.T) {
 		{ones, ones, runtime.Options{MaxMemory: 100e9}, "40,000,000,000 entries"},
 		{square, square, runtime.Options{MaxMemory: 100}, "over the memory limit of 100 B"},
 		{square, tall, runtime.Options{}, "A is 2×2 and B is 3×2"},
-		{tall, square, runtime.Options{}, "--no-transpose computes A·B, which these shapes fit; --trim"},
+		{tall, square, runtime.Options{}, "--no-transpose computes A·B, which would fit; --trim"},
 		{nil, square, runtime.Options{}, "matrix A: it is nil"},
 		{square, (*mat.Dense)(nil), runtime.Options{}, "matrix B: this *mat.Dense is nil"},
 		{square, new(runtime.Matrix), runtime.Options{}, "zero Matrix"},

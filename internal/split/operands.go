@@ -44,7 +44,7 @@ func (f Form) align(a, b *csr.Matrix) (*csr.Matrix, *csr.Matrix) {
 // Check returns an error unless a and b can be multiplied in this form.
 func (f Form) Check(a, b *csr.Matrix) error {
 	if int64(b.NNZ()) > math.MaxUint32 {
-		return fmt.Errorf("B has %d nonzeros; the limit is %d", b.NNZ(), int64(math.MaxUint32))
+		return fmt.Errorf("matrix B has %d nonzeros; the limit is %d", b.NNZ(), int64(math.MaxUint32))
 	}
 	shared, other := a.Rows, a.Cols
 	need, hint := "AᵀB needs as many rows in A as in B", "--no-transpose computes A·B"
@@ -56,9 +56,9 @@ func (f Form) Check(a, b *csr.Matrix) error {
 		return nil
 	}
 	if other == b.Rows {
-		hint += ", which these shapes fit"
+		hint += ", which would fit"
 	}
-	return fmt.Errorf("A is %d×%d and B is %d×%d, but %s; %s; --trim cuts both to the smaller shared dimension, %d",
+	return fmt.Errorf("the shapes do not fit: A is %d×%d and B is %d×%d, but %s; %s; --trim cuts both to the smaller shared dimension, %d",
 		a.Rows, a.Cols, b.Rows, b.Cols, need, hint, min(shared, b.Rows))
 }
 
