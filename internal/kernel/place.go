@@ -1,9 +1,9 @@
 package kernel
 
 import (
-	"encoding/binary"
-	"math"
+	"slices"
 
+	"github.com/sparsecode/sparsecode/internal/mem"
 	"github.com/sparsecode/sparsecode/internal/page"
 )
 
@@ -24,21 +24,16 @@ func placeReal(parts, counts []byte, at []int, idx []uint32, val []float64, firs
 }
 
 func place(lanes int, parts, counts []byte, at []int, idx []uint32, val []float64, first uint32) (top uint32) {
-	row := 0
-	for part := range len(counts) / page.CountSize {
-		n, ends := page.Page(counts).Count(part)
-		toIdx, toVal := idx[at[row]:][:n], val[lanes*at[row]:][:lanes*n]
-		for p := range toIdx {
-			c := binary.NativeEndian.Uint32(parts[4*p:])
+	words, toVal, row := mem.As[uint32](parts), mem.As[uint32](val), 0
+	for _, count := range slices.Backward(mem.As[uint16](counts)) {
+		n, to := int(count&^page.Continues), at[row]
+		toIdx := idx[to : to+n]
+		for p, c := range words[:len(toIdx)] {
 			toIdx[p], top = first+c, max(top, c)
 		}
-		parts = parts[4*n:]
-		for p := range toVal {
-			toVal[p] = math.Float64frombits(binary.NativeEndian.Uint64(parts[8*p:]))
-		}
-		parts = parts[8*len(toVal):]
-		at[row] += n
-		row += ends
+		words = words[n+copy(toVal[2*lanes*to:], words[n:n+2*lanes*n]):]
+		at[row] = to + n
+		row += 1 - int(count/page.Continues)
 	}
 	return top
 }
