@@ -122,7 +122,8 @@ func fromRows(rows, cols int, ptr, idx []int, val []float64, threads int) (*csr.
 		}
 	}
 	nnz := ptr[rows]
-	tidy := !csr.Hypersparse(rows, nnz) && !csr.Hypersparse(cols, nnz) && cols >= 0
+	// Sharing the caller's arrays is worth some empty lines.
+	tidy := !csr.Hypersparse(max(rows, cols), 8*nnz) && cols >= 0
 	narrow := make([]uint32, nnz)
 	for i := 0; i < rows && tidy; i++ {
 		last := -1

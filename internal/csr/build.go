@@ -132,11 +132,11 @@ func (b *Builder) Matrix(rows, cols int) *Matrix {
 	}
 	m := &Matrix{Rows: rows, Cols: cols, Complex: b.Complex}
 	if Hypersparse(rows, n) {
-		m.RowID = renumber(runs, n, threads, func(r *run) (low, high []uint32) { return r.row, r.rowHigh })
+		m.RowID = renumber(runs, rows, n, threads, func(r *run) (low, high []uint32) { return r.row, r.rowHigh })
 		rows = len(m.RowID)
 	}
 	if Hypersparse(cols, n) {
-		m.ColID = renumber(runs, n, threads, func(r *run) (low, high []uint32) { return r.col, r.colHigh })
+		m.ColID = renumber(runs, cols, n, threads, func(r *run) (low, high []uint32) { return r.col, r.colHigh })
 	}
 	m.scatter(runs, rows, n, threads)
 	m.tidyRows(threads)
@@ -147,5 +147,6 @@ func (b *Builder) Matrix(rows, cols int) *Matrix {
 }
 
 // Hypersparse reports whether a dimension of n lines is too long to store
-// whole for nnz entries, so that it needs RowID or ColID.
-func Hypersparse(n, nnz int) bool { return n > min(8*nnz+1024, MaxStored) }
+// whole for nnz entries, so that it needs RowID or ColID. In a multiply a line
+// costs about as much memory as an entry.
+func Hypersparse(n, nnz int) bool { return n > min(nnz+1024, MaxStored) }

@@ -7,39 +7,6 @@ import (
 	"github.com/sparsecode/sparsecode/internal/par"
 )
 
-// renumber returns the distinct indices along one axis, ascending, and
-// replaces the low half of each index by its place among them.
-func renumber(runs []run, n, threads int, axis func(*run) (low, high []uint32)) []int {
-	index := func(low, high []uint32, p int) int {
-		if high == nil {
-			return int(low[p])
-		}
-		return int(uint64(high[p])<<32 | uint64(low[p]))
-	}
-	all := make([]int, 0, n)
-	for k := range runs {
-		low, high := axis(&runs[k])
-		for p := range runs[k].n {
-			if i := index(low, high, p); p == 0 || i != all[len(all)-1] {
-				all = append(all, i)
-			}
-		}
-	}
-	slices.Sort(all)
-	ids := append([]int{}, slices.Compact(all)...)
-	par.For(threads, len(runs), func(_, k int) {
-		low, high := axis(&runs[k])
-		place := 0
-		for p := range runs[k].n {
-			if i := index(low, high, p); i != ids[place] {
-				place, _ = slices.BinarySearch(ids, i)
-			}
-			low[p] = uint32(place)
-		}
-	})
-	return ids
-}
-
 // scatter fills Ptr, Idx and Val by a stable counting sort on rows. Each thread
 // owns a range of rows, and skips the runs that have none of them.
 func (m *Matrix) scatter(runs []run, rows, n, threads int) {

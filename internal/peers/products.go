@@ -94,6 +94,7 @@ func (s session) product(in input) (samples, error) {
 	if err != nil {
 		return nil, err
 	}
+	left, right = withEveryColumn(left), withEveryColumn(right)
 	a, b := matrix.Wrap(left), matrix.Wrap(right)
 	pathA, pathB := filepath.Join(s.dir, "a.npz"), filepath.Join(s.dir, "b.npz")
 	csrA, errA := a.ToCSR()
@@ -129,6 +130,16 @@ func (s session) product(in input) (samples, error) {
 	m.add("balanced", split.Request{M: 4, N: 4}.Cut(left, right).Imbalance())
 	m.add("even", split.Request{M: 4, N: 4, Even: true}.Cut(left, right).Imbalance())
 	return m, nil
+}
+
+// withEveryColumn undoes the skipping of empty columns, which the peers do not get.
+func withEveryColumn(m *csr.Matrix) *csr.Matrix {
+	plain := *m
+	plain.ColID, plain.Idx = nil, slices.Clone(m.Idx)
+	for p := range plain.Idx {
+		plain.Idx[p] = uint32(m.Col(p))
+	}
+	return &plain
 }
 
 // ours times one uncoded multiply, one coded, and copying C.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sparsecode/sparsecode/internal/csr"
+	"github.com/sparsecode/sparsecode/internal/mem"
 )
 
 // Form says which product is meant. The zero value is AᵀB.
@@ -67,12 +68,12 @@ func (f Form) Check(a, b *csr.Matrix) error {
 func withRows(b *csr.Matrix, rows int, ids []int, shared int) *csr.Matrix {
 	out := *b
 	out.Rows, out.RowID = rows, ids
-	if ids == nil && b.RowID == nil && shared <= b.Rows {
+	if (ids == nil) == (b.RowID == nil) && shared <= b.StoredRows() && slices.Equal(ids, b.RowID) {
 		end := b.Ptr[shared]
 		out.Ptr, out.Idx, out.Val = b.Ptr[:shared+1], b.Idx[:end], b.Val[:end*b.Lanes()]
 		return &out
 	}
-	out.Ptr, out.Idx, out.Val = make([]int, shared+1), make([]uint32, 0, len(b.Idx)), make([]float64, 0, len(b.Val))
+	out.Ptr, out.Idx, out.Val = mem.Zeroed[int](shared+1), mem.Dirty[uint32](len(b.Idx))[:0], mem.Dirty[float64](len(b.Val))[:0]
 	i := 0
 	for k := range shared {
 		for i < b.StoredRows() && b.Row(i) < out.Row(k) {
