@@ -58,8 +58,7 @@ func relativeError(got, want *csr.Matrix) float64 {
 }
 
 func TestExactWhateverTheCutTheCodeAndTheStragglers(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+	fixture.Property(t, func(t *rapid.T, rng *rand.Rand) {
 		pick := func(choices ...int) int { return choices[rng.IntN(len(choices))] }
 		value := []fixture.Values{fixture.Wide, fixture.Signs, fixture.Extreme}[rng.IntN(3)]
 		shared := pick(0, 1, 9, 200, 2000)

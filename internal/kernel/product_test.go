@@ -38,8 +38,7 @@ func TestEveryInstructionSetGivesTheNaiveProductInTheSameBytes(t *testing.T) {
 	for _, ops := range supported() {
 		t.Log("testing", ops.name)
 	}
-	rapid.Check(t, func(t *rapid.T) {
-		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+	fixture.Property(t, func(t *rapid.T, rng *rand.Rand) {
 		pick := func(choices ...int) int { return choices[rng.IntN(len(choices))] }
 		value := []fixture.Values{fixture.Wide, fixture.Signs, fixture.Extreme}[rng.IntN(3)]
 		shared, f := pick(1, 7, 60, 300, 1500), page.Format{Size: pick(page.MinSize, 4096, page.MaxSize), Lanes: pick(1, 1, 1, 2)}

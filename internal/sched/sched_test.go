@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/fixture"
 	"github.com/sparsecode/sparsecode/internal/scheme"
 	"github.com/sparsecode/sparsecode/internal/work"
 	"github.com/sparsecode/sparsecode/tables"
@@ -122,8 +123,7 @@ func TestWithoutRepairALossFailsAtOnce(t *testing.T) {
 }
 
 func TestAnyJobCompletesWhileOneWorkerLives(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+	fixture.Property(t, func(t *rapid.T, rng *rand.Rand) {
 		r := scheme.Request{M: 1 + rng.IntN(5), N: 1 + rng.IntN(5), AtMost: true, Seed: rng.Uint64()}
 		r.Workers = r.M*r.N + rng.IntN(10)
 		r.Table, _ = tables.Wave(r.M * r.N)
