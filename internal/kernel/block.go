@@ -6,8 +6,8 @@
 //
 // Rows are taken in batches. The rows of B that a batch needs are looked up
 // and then expanded into a list of products, both in loops with no branch that
-// depends on a row's length. Each row's products are then ordered and summed
-// by the method that suits it:
+// depends on a row's length. Long rows of B go to an accumulator unexpanded.
+// Each row's products are ordered and summed by the method that suits it:
 //
 //	few products        a stable sorting network (sortRows)
 //	a narrow span       a dense accumulator, scanned whole (scanDense)

@@ -20,14 +20,19 @@ type array struct {
 }
 
 // writeNPZ writes what scipy.sparse.save_npz does without compression: csr, or
-// coo if the matrix skips empty rows or columns.
+// coo if the row pointers would far outweigh the entries.
 func writeNPZ(w io.Writer, m *csr.Matrix, o Options) error {
 	wide := max(m.Rows, m.Cols, m.NNZ()) > math.MaxInt32
 	format := "csr"
-	rows := integers("indptr", len(m.Ptr), wide, func(i int) int { return m.Ptr[i] })
+	i := 0 // the stored row that the array of rows has reached
+	rows := integers("indptr", m.Rows+1, wide, func(row int) int {
+		for i < m.StoredRows() && m.Row(i) < row {
+			i++
+		}
+		return m.Ptr[i]
+	})
 	cols := integers("indices", m.NNZ(), wide, m.Col)
-	if m.RowID != nil || m.ColID != nil {
-		i := 0
+	if m.Rows > 8*m.NNZ()+1<<20 {
 		format, cols.name = "coo", "col"
 		rows = integers("row", m.NNZ(), wide, func(p int) int {
 			for m.Ptr[i+1] <= p {
