@@ -79,7 +79,7 @@ func reducedWords(c Code, order []int) (words [][]byte, pivots []int) {
 		}
 		pivot := words[done+i]
 		words[done+i], words[done] = words[done], pivot
-		gf256.Scale(pivot, gf256.Inv(pivot[w]))
+		gf256.Scale(pivot, gf256.Inv(pivot[w]), pivot)
 		for j, word := range words {
 			if j != done && word[w] != 0 {
 				gf256.MulAdd(word, word[w], pivot)
@@ -126,7 +126,7 @@ func (h parityChecks) dependent(size int, b *budget) ([]int, error) {
 		for w := first; w < len(h); w++ {
 			v := vectors[w]
 			p := byteField{}.largest(v)
-			gf256.Scale(v, gf256.Inv(v[p]))
+			gf256.Scale(v, gf256.Inv(v[p]), v)
 			if depth == size-2 {
 				hashes[w] = maphash.Bytes(seed, v)
 				for z := first; z < w; z++ {

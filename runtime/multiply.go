@@ -92,10 +92,10 @@ func multiply(ctx context.Context, a, b mat.Matrix, o Options, start time.Time) 
 	if err != nil {
 		return nil, Report{}, fmt.Errorf("matrix B: %w", err)
 	}
-	problem, err := engine.Prepare(left, right, engine.Setup{
+	problem, err := engine.Prepare(left, right, split.Request{
 		Form: split.Form{NoTranspose: o.NoTranspose, Conjugate: o.Conjugate, Trim: o.Trim},
-		M:    o.M, N: o.N, Even: o.Split == SplitEven, Threads: o.Threads, MaxMemory: o.MaxMemory,
-	})
+		M:    o.M, N: o.N, Even: o.Split == SplitEven, Threads: o.Threads,
+	}, o.MaxMemory)
 	if err != nil {
 		return nil, Report{}, err
 	}

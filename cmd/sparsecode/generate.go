@@ -1,11 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -73,8 +71,7 @@ func runGenerate(c *cli.Context) error {
 
 func codeFormat(c *cli.Context) (string, error) {
 	if !c.IsSet("format") {
-		byName := map[string]string{".csv": "csv", ".md": "markdown", ".mtx": "mtx", ".go": "go", ".py": "python", ".c": "c", ".h": "c"}
-		return cmp.Or(byName[strings.ToLower(filepath.Ext(c.String("output")))], "json"), nil
+		return formatByEnding(c.String("output"), codegen.Formats()), nil
 	}
 	format, err := flagChoice(c, "format", codegen.Formats()...)
 	if err == nil && format != "json" && c.Bool("json") && c.String("output") == "" {

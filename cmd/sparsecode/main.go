@@ -28,7 +28,7 @@ var helpOrder = []string{
 // without ArgsUsage takes no arguments.
 func register(cmd *cli.Command) {
 	cmd.Flags = append(cmd.Flags,
-		&cli.BoolFlag{Name: "json", Usage: "print one JSON object instead of the summary", DisableDefaultText: true},
+		switchFlag("json", "", "print one JSON object instead of the summary"),
 		&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "fix everything random with this `NUMBER`"},
 	)
 	cmd.HideHelpCommand = true

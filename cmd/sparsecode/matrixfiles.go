@@ -20,8 +20,8 @@ import (
 func inputFlags() []cli.Flag {
 	const tables = "Edge lists and CSV:"
 	return []cli.Flag{
-		&cli.BoolFlag{Name: "one-based", Category: tables, Usage: "ids count from 1, not 0", DisableDefaultText: true},
-		&cli.BoolFlag{Name: "symmetric", Category: tables, Usage: "each entry also stands for its mirror image", DisableDefaultText: true},
+		switchFlag("one-based", tables, "ids count from 1, not 0"),
+		switchFlag("symmetric", tables, "each entry also stands for its mirror image"),
 		&cli.StringFlag{Name: "shape", Category: tables, Usage: "the matrix is `ROWSxCOLS`", DefaultText: "square by the largest id"},
 		&cli.StringFlag{Name: "layout", Category: tables, Usage: "the columns are of this `KIND`: edges, triplets or dense", DefaultText: "told from the content"},
 		&cli.StringFlag{Name: "decimal", Category: tables, Usage: "the decimal `MARK` is a point or a comma, and the other groups thousands", DefaultText: "told from the content"},

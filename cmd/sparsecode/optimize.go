@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"time"
@@ -35,7 +34,7 @@ Examples:
 			&cli.Float64Flag{Name: "average-degree", Usage: "likeliest greedy matching within this average `DEGREE`", DefaultText: "none"},
 			&cli.IntFlag{Name: "results", Usage: "least degree at which this `NUMBER` of results decode, with --confidence", DefaultText: "none"},
 			&cli.Float64Flag{Name: "confidence", Usage: "the exact `PROBABILITY` with which --results must decode", DefaultText: "none"},
-			&cli.BoolFlag{Name: "sweep", Usage: "list threshold and rooting steps against average degree", DisableDefaultText: true},
+			switchFlag("sweep", "", "list threshold and rooting steps against average degree"),
 			&cli.StringFlag{Name: "plot", Usage: "with --sweep, draw it in this .svg or .png `FILE`"},
 			&cli.IntFlag{Name: "trials", Usage: "with --sweep, simulate each table this `NUMBER` of times", DefaultText: "5000, fewer for large mn"},
 			&cli.Float64Flag{Name: "c", Usage: "peeling may take mn+1 results plus this `NUMBER`", DefaultText: "max(2, mn/8), raised if --confidence needs it"},
@@ -185,10 +184,4 @@ func saveAndShow[T any](c *cli.Context, value T, summary func(io.Writer)) error 
 		summary(w)
 		fmt.Fprintln(w, "Wrote", out)
 	})
-}
-
-func writeIndented[T any](w io.Writer, value T) error {
-	enc := json.NewEncoder(w)
-	enc.SetIndent("", "  ")
-	return enc.Encode(value)
 }

@@ -21,8 +21,8 @@ func runSweep(c *cli.Context, pr optimizer.Problem) error {
 	if c.IsSet("plot") && format != "svg" && format != "png" {
 		return usagef("--plot is %q, but must end in .svg or .png", plot)
 	}
-	if c.IsSet("trials") && (trials < codegen.MinTrials || trials > codegen.MaxTrials) {
-		return usagef("--trials is %d, but must be from %d to %d", trials, codegen.MinTrials, codegen.MaxTrials)
+	if err := flagRange(c, "trials", codegen.MinTrials, codegen.MaxTrials); err != nil {
+		return err
 	}
 	bar := newProgress("sweeping")
 	f, err := frontier.Sweep(c.Context, pr, trials, c.Uint64("seed"), bar.update)

@@ -2,11 +2,8 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -66,15 +63,14 @@ func runTables(c *cli.Context) error {
 }
 
 func tablesFormat(c *cli.Context) (string, error) {
-	out := c.String("output")
+	out, formats := c.String("output"), append([]string{"text", "json"}, export.Formats...)
 	if !c.IsSet("format") {
-		byEnding := map[string]string{".txt": "text", ".csv": "csv", ".md": "markdown", ".go": "go", ".py": "python", ".c": "c", ".h": "c"}
 		if out == "" {
 			return "text", nil
 		}
-		return cmp.Or(byEnding[strings.ToLower(filepath.Ext(out))], "json"), nil
+		return formatByEnding(out, formats), nil
 	}
-	format, err := flagChoice(c, "format", append([]string{"text", "json"}, export.Formats...)...)
+	format, err := flagChoice(c, "format", formats...)
 	if err == nil && c.Bool("json") && out == "" && format != "json" {
 		return "", usagef("--json and --format %s both want standard output; drop one, or add -o FILE", format)
 	}

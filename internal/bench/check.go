@@ -10,6 +10,7 @@ import (
 	"github.com/sparsecode/sparsecode/internal/engine"
 	"github.com/sparsecode/sparsecode/internal/local"
 	"github.com/sparsecode/sparsecode/internal/par"
+	"github.com/sparsecode/sparsecode/internal/split"
 	"github.com/sparsecode/sparsecode/internal/work"
 	"github.com/sparsecode/sparsecode/internal/workload"
 )
@@ -38,7 +39,7 @@ type CheckRun struct {
 func (r *runner) check(ctx context.Context) (Check, error) {
 	const stagger = 20 * time.Millisecond
 	a := workload.Random(40, 40, 200, r.Seed)
-	p, err := engine.Prepare(a, a, engine.Setup{M: 3, N: 3, Threads: 1})
+	p, err := engine.Prepare(a, a, split.Request{M: 3, N: 3, Threads: 1}, 0)
 	if err != nil {
 		return Check{}, err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/sparsecode/sparsecode/internal/engine"
 	"github.com/sparsecode/sparsecode/internal/mem"
 	"github.com/sparsecode/sparsecode/internal/scheme"
+	"github.com/sparsecode/sparsecode/internal/split"
 	"github.com/sparsecode/sparsecode/internal/work"
 )
 
@@ -37,7 +38,7 @@ type contest struct {
 
 // prepare cuts a product, for timings on one thread.
 func (r *runner) prepare(a, b *csr.Matrix, cut Cut) (*engine.Problem, error) {
-	p, err := engine.Prepare(a, b, engine.Setup{Form: r.Form, M: cut.M, N: cut.N, Even: r.Even, Threads: r.Threads, MaxMemory: r.MaxMemory})
+	p, err := engine.Prepare(a, b, split.Request{Form: r.Form, M: cut.M, N: cut.N, Even: r.Even, Threads: r.Threads}, r.MaxMemory)
 	if err == nil {
 		p.Threads = 1
 	}

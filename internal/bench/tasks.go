@@ -16,7 +16,7 @@ type taskID struct {
 }
 
 func idOf(t work.Task) taskID {
-	if len(t.Blocks) == 1 && t.Weights[0] == 1 {
+	if t.Plain() {
 		return taskID{block: t.Blocks[0]}
 	}
 	return taskID{coded: &t.Blocks[0]}
@@ -76,12 +76,6 @@ func (w workshop) resultsOf(ctx context.Context, tasks []work.Task, threads int)
 
 // simulated returns the job with its real input sizes.
 func simulated(job *work.Job, d scheme.Design, cost func(work.Task) sim.Cost) sim.Job {
-	j := sim.Job{Design: d, Cost: cost}
-	for i := range job.Left {
-		j.Left = append(j.Left, job.LeftBytes(i))
-	}
-	for i := range job.Right {
-		j.Right = append(j.Right, job.RightBytes(i))
-	}
-	return j
+	left, right := job.InputBytes()
+	return sim.Job{Design: d, Left: left, Right: right, Cost: cost}
 }

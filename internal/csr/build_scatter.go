@@ -47,7 +47,7 @@ func (m *Matrix) scatter(runs []run, rows, n, threads int) {
 	if start != n {
 		panic("csr: an entry lies outside the matrix")
 	}
-	idx, val := mem.Dirty[uint32](n), mem.Dirty[float64](n*m.valuesPerEntry())
+	idx, val := mem.Dirty[uint32](n), mem.Dirty[float64](n*m.Lanes())
 	overRuns(func(r *run, first, count uint32) {
 		for p, i := range r.row[:r.n] {
 			if i-first >= count {
@@ -67,11 +67,4 @@ func (m *Matrix) scatter(runs []run, rows, n, threads int) {
 		}
 	})
 	m.Idx, m.Val = idx, val
-}
-
-func (m *Matrix) valuesPerEntry() int {
-	if m.Complex {
-		return 2
-	}
-	return 1
 }

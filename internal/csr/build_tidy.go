@@ -12,7 +12,7 @@ import (
 // gaps between them are closed afterwards.
 func (m *Matrix) tidyRows(threads int) {
 	type band struct{ firstRow, endRow, start, end int }
-	rows, w := m.StoredRows(), m.valuesPerEntry()
+	rows, w := m.StoredRows(), m.Lanes()
 	var bands []band
 	for i := 0; i < rows; {
 		length := sort.SearchInts(m.Ptr[i:rows], m.Ptr[i]+1<<16)

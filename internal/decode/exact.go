@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/gf256"
 	"github.com/sparsecode/sparsecode/internal/page"
 	"github.com/sparsecode/sparsecode/internal/par"
 	"github.com/sparsecode/sparsecode/internal/work"
@@ -61,12 +62,12 @@ func replay(pool *page.Pool, steps []codegen.Step, slots []page.Page) {
 		switch src, weight := slots[s.Src], byte(s.Weight); {
 		case src == nil:
 		case s.Dst == s.Src:
-			page.Scale(src, src, weight)
+			gf256.Scale(src, weight, src)
 		case slots[s.Dst] == nil:
 			slots[s.Dst] = pool.Get()
-			page.Scale(slots[s.Dst], src, weight)
+			gf256.Scale(slots[s.Dst], weight, src)
 		default:
-			page.AddScaled(slots[s.Dst], src, weight)
+			gf256.MulAdd(slots[s.Dst], weight, src)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/sparsecode/sparsecode/internal/fixture"
 	"github.com/sparsecode/sparsecode/internal/local"
 	"github.com/sparsecode/sparsecode/internal/scheme"
+	"github.com/sparsecode/sparsecode/internal/split"
 	"github.com/sparsecode/sparsecode/internal/work"
 )
 
@@ -19,7 +20,7 @@ import (
 func job(t *testing.T, value fixture.Values) (*Problem, Run, *csr.Matrix) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	a, b := fixture.Random(rng, 150, 90, 3, false, value), fixture.Random(rng, 150, 110, 3, false, value)
-	p, err := Prepare(a, b, Setup{M: 4, N: 4})
+	p, err := Prepare(a, b, split.Request{M: 4, N: 4}, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

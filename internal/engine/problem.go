@@ -20,32 +20,23 @@ import (
 	"github.com/sparsecode/sparsecode/internal/work"
 )
 
-// Setup says how to cut a product.
-type Setup struct {
-	split.Form
-	M, N      int
-	Even      bool
-	Threads   int
-	MaxMemory int64 // 0 is the machine's
-}
-
 // Problem is a product cut into blocks. It can serve any number of jobs.
 type Problem struct {
-	Setup
+	split.Request
 	*split.Cut
-	held int64 // bytes of the inputs and their blocks
+	MaxMemory int64 // 0 is the machine's
+	held      int64 // bytes of the inputs and their blocks
 }
 
 // Prepare cuts the product of a and b, unless not even an uncoded job would fit
 // in memory.
-func Prepare(a, b *csr.Matrix, s Setup) (*Problem, error) {
-	if err := s.Check(a, b); err != nil {
+func Prepare(a, b *csr.Matrix, r split.Request, maxMemory int64) (*Problem, error) {
+	if err := r.Check(a, b); err != nil {
 		return nil, err
 	}
-	r := split.Request{Form: s.Form, M: s.M, N: s.N, Even: s.Even, Threads: s.Threads}
-	p := &Problem{Setup: s, held: r.Bytes(a, b)}
-	if limit := mem.Limit(s.MaxMemory); p.held > limit {
-		return nil, fmt.Errorf("the inputs and their %d×%d blocks take %s, over the memory limit of %s (--max-memory)", s.M, s.N, mem.Format(p.held), mem.Format(limit))
+	p := &Problem{Request: r, MaxMemory: maxMemory, held: r.Bytes(a, b)}
+	if limit := mem.Limit(maxMemory); p.held > limit {
+		return nil, fmt.Errorf("the inputs and their %d×%d blocks take %s, over the memory limit of %s (--max-memory)", r.M, r.N, mem.Format(p.held), mem.Format(limit))
 	}
 	p.Cut = r.Cut(a, b)
 	if p.fits(8) != nil { // near enough to the limit for the estimate to matter

@@ -34,5 +34,5 @@ var vector reedsolomon.LowLevel
 // MulAdd adds w·src to dst, which must be at least as long as src.
 func MulAdd(dst []byte, w byte, src []byte) { vector.GalMulSliceXor(w, src, dst) }
 
-// Scale multiplies v by w in place.
-func Scale(v []byte, w byte) { vector.GalMulSlice(w, v, v) }
+// Scale sets dst to w·src. They may be the same slice.
+func Scale(dst []byte, w byte, src []byte) { vector.GalMulSlice(w, src, dst) }

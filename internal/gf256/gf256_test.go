@@ -48,7 +48,7 @@ func TestVectorLoops(t *testing.T) {
 			if MulAdd(dst, byte(w), src); !bytes.Equal(dst, sum) {
 				t.Fatalf("MulAdd is wrong for %d bytes and weight %d", n, w)
 			}
-			if Scale(src, byte(w)); !bytes.Equal(src, scaled) {
+			if Scale(src, byte(w), src); !bytes.Equal(src, scaled) {
 				t.Fatalf("Scale is wrong for %d bytes and weight %d", n, w)
 			}
 		}

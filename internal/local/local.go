@@ -47,9 +47,10 @@ func (p Pool) Serve(ctx context.Context, job *work.Job, join func(...work.Worker
 	threads := par.Threads(p.Threads)
 	each := max(threads/max(p.Tasks, 1), 1)
 	shared := &cores{free: threads / each}
+	left, right := job.InputBytes()
 	workers := make([]work.Worker, len(p.Faults))
 	for w, f := range p.Faults {
-		workers[w] = &worker{Fault: f, job: job, cores: shared, threads: each}
+		workers[w] = &worker{Fault: f, job: job, cores: shared, threads: each, left: left, right: right}
 	}
 	join(workers...)
 	<-ctx.Done()
@@ -61,11 +62,13 @@ type worker struct {
 	job     *work.Job
 	cores   *cores
 	threads int
-	holds   work.Holdings
+
+	holds       work.Holdings
+	left, right []int64 // bytes of each input block
 }
 
 func (w *worker) Run(ctx context.Context, t work.Task, m work.Meter) (work.Result, error) {
-	m.Sent(w.holds.Fetch(w.job, t))
+	m.Sent(w.holds.Fetch(t, w.left, w.right))
 	if w.Dead {
 		return nil, errors.New("the worker is dead")
 	}

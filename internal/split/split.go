@@ -23,8 +23,7 @@ type Cut struct {
 	LeftBlocks  []*kernel.Left // these share Left's memory
 	RightBlocks []*kernel.Right
 
-	Work int64 // scalar multiplications, exactly
-	NNZ  int64 // entries of C, roughly; see Refine
+	NNZ int64 // entries of C, roughly; see Refine
 
 	survey survey
 }
@@ -43,10 +42,7 @@ func (r Request) Bytes(a, b *csr.Matrix) int64 {
 
 // Cut cuts the product of a and b, which must pass Check. It does not change them.
 func (r Request) Cut(a, b *csr.Matrix) *Cut {
-	var (
-		c Cut
-		s survey
-	)
+	var c Cut
 	a, c.Right = r.align(a, b)
 	rows, all := a.StoredRows(), byLeftEntry(a, c.Right)
 	if c.Left = a; !r.NoTranspose {
@@ -58,9 +54,11 @@ func (r Request) Cut(a, b *csr.Matrix) *Cut {
 		}
 	}
 	cut := func(threads int) {
-		s = all.survey(r.M*r.N, threads)
-		if c.Layout = even(rows, c.Right.StoredCols(), r.M, r.N); !r.Even && s.work > 0 {
-			c.Layout = s.balanced(rows, c.Right.StoredCols(), r.M, r.N)
+		c.survey = all.survey(r.M*r.N, threads)
+		if r.Even || c.survey.work == 0 {
+			c.Layout = even(rows, c.Right.StoredCols(), r.M, r.N)
+		} else {
+			c.Layout = c.survey.balanced(rows, c.Right.StoredCols(), r.M, r.N)
 		}
 		c.RightBlocks = cutColumns(c.Right, c.Layout.Cuts, threads)
 	}
@@ -75,7 +73,7 @@ func (r Request) Cut(a, b *csr.Matrix) *Cut {
 	for _, stripes := range c.Layout.Stripes {
 		c.LeftBlocks = append(c.LeftBlocks, &kernel.Left{Stripes: stripes, Ptr: c.Left.Ptr, Idx: c.Left.Idx, Val: c.Left.Val})
 	}
-	c.survey, c.Work, c.NNZ = s, s.work, s.entries(c.Operands, min(s.work/1024, mostSearches))
+	c.NNZ = c.survey.entries(c.Operands, min(c.survey.work/1024, mostSearches))
 	return &c
 }
 

@@ -37,8 +37,8 @@ func TestSurveyAgreesWithTheProduct(t *testing.T) {
 		}
 		nnz := int64(fixture.Naive(a, a).NNZ())
 		for _, c := range []*Cut{Request{M: 4, N: 4}.Cut(a, a), Request{M: 4, N: 4, Form: Form{NoTranspose: true}}.Cut(a.Transpose(0), a)} {
-			if c.Refine(); c.Work != work || math.Abs(float64(c.NNZ)/float64(nnz)-1) > 0.1 {
-				t.Errorf("surveyed work %d and %d entries, want %d and about %d", c.Work, c.NNZ, work, nnz)
+			if c.Refine(); c.survey.work != work || math.Abs(float64(c.NNZ)/float64(nnz)-1) > 0.1 {
+				t.Errorf("surveyed work %d and %d entries, want %d and about %d", c.survey.work, c.NNZ, work, nnz)
 			}
 		}
 	}

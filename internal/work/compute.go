@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sparsecode/sparsecode/codegen"
+	"github.com/sparsecode/sparsecode/internal/gf256"
 	"github.com/sparsecode/sparsecode/internal/kernel"
 	"github.com/sparsecode/sparsecode/internal/mem"
 	"github.com/sparsecode/sparsecode/internal/page"
@@ -80,11 +81,11 @@ func (c *computation) sumBytes(t Task) (r Result) {
 		weight, next := byte(t.Weights[i]), 0
 		c.block(block, func(p page.Page) page.Page {
 			if next++; next <= len(r) {
-				page.AddScaled(r[next-1], p, weight)
+				gf256.MulAdd(r[next-1], weight, p)
 				return p
 			}
 			if weight != 1 {
-				page.Scale(p, p, weight)
+				gf256.Scale(p, weight, p)
 			}
 			return keep(p)
 		})
@@ -100,7 +101,7 @@ func (c *computation) sumValues(t Task) (r Result) {
 		readers[i] = page.NewReader(c.Pages.Format, blocks[i], 0)
 		rows, cols = max(rows, c.Left[block/n].Rows()), max(cols, c.Right[block%n].Cols)
 	}
-	if len(blocks) == 1 && t.Weights[0] == 1 {
+	if t.Plain() {
 		return blocks[0]
 	}
 	var sum kernel.Accumulator

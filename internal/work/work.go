@@ -51,11 +51,14 @@ func Encoded(left, right []float64) Task {
 			}
 		}
 	}
-	if len(t.Blocks) == 1 && t.Weights[0] == 1 {
+	if t.Plain() {
 		return Single(t.Blocks[0])
 	}
 	return t
 }
+
+// Plain reports whether the task asks for one block as it is.
+func (t Task) Plain() bool { return len(t.Blocks) == 1 && t.Weights[0] == 1 }
 
 // Products returns the number of products that the task computes.
 func (t Task) Products() int {
@@ -87,35 +90,38 @@ func (r Result) Bytes() int64 {
 	return int64(len(r)) * int64(len(r[0]))
 }
 
-// LeftBytes returns the size of block i of Aᵀ in compressed rows.
-func (j *Job) LeftBytes(i int) int64 {
-	return 4*int64(j.Left[i].Rows()) + int64(j.Left[i].NNZ())*int64(j.Pages.EntrySize())
-}
-
-// RightBytes returns the size of block i of B in compressed rows.
-func (j *Job) RightBytes(i int) int64 {
-	return 4*int64(j.Shared) + int64(len(j.Right[i].Idx))*int64(j.Pages.EntrySize())
+// InputBytes returns the size of each block of Aᵀ and of B in compressed rows.
+func (j *Job) InputBytes() (left, right []int64) {
+	entry := int64(j.Pages.EntrySize())
+	for _, block := range j.Left {
+		left = append(left, 4*int64(block.Rows())+entry*int64(block.NNZ()))
+	}
+	for _, block := range j.Right {
+		right = append(right, 4*int64(j.Shared)+entry*int64(len(block.Idx)))
+	}
+	return left, right
 }
 
 // Holdings is the input blocks that a worker has. The zero value is none.
-type Holdings struct{ has map[int]bool }
+type Holdings struct {
+	has []bool // the left blocks, then the right ones
+}
 
 // Fetch adds the blocks that t needs, and returns the bytes of the new ones.
-func (h *Holdings) Fetch(j *Job, t Task) (bytes int64) {
+// left and right are the job's InputBytes.
+func (h *Holdings) Fetch(t Task, left, right []int64) (bytes int64) {
 	if h.has == nil {
-		h.has = map[int]bool{}
+		h.has = make([]bool, len(left)+len(right))
 	}
-	fetch := func(key int, size int64) {
-		if !h.has[key] {
-			h.has[key], bytes = true, bytes+size
+	fetch := func(at int, size int64) {
+		if !h.has[at] {
+			h.has[at], bytes = true, bytes+size
 		}
 	}
-	left, right := t.Needs(len(j.Right))
-	for _, i := range left {
-		fetch(i, j.LeftBytes(i))
-	}
-	for _, i := range right {
-		fetch(^i, j.RightBytes(i))
+	for _, block := range t.Blocks {
+		i, j := block/len(right), block%len(right)
+		fetch(i, left[i])
+		fetch(len(left)+j, right[j])
 	}
 	return bytes
 }

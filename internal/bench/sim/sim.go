@@ -70,7 +70,7 @@ func (j Job) Run(n Network, faults []local.Fault) (Outcome, error) {
 	c := &cluster{Job: j, Network: n, sched: sched.New(j.Design, true), out: link{rate: n.Bandwidth}, in: link{rate: n.Bandwidth}}
 	c.workers = make([]worker, len(faults))
 	for w, f := range faults {
-		c.workers[w] = worker{Fault: f, id: c.sched.Join(), holds: make([]bool, len(j.Left)+len(j.Right))}
+		c.workers[w] = worker{Fault: f, id: c.sched.Join()}
 	}
 	for c.dispatch(); c.err == nil && !c.sched.Complete(); {
 		c.step()

@@ -11,7 +11,7 @@ import (
 type worker struct {
 	local.Fault
 	id    int
-	holds []bool // the left blocks, then the right ones
+	holds work.Holdings
 
 	phases Phases        // of its latest task, so far
 	before time.Duration // the work of its earlier tasks
@@ -29,7 +29,7 @@ func (w *worker) workUntil(now time.Duration) time.Duration {
 func (c *cluster) order(w *worker, t work.Task) {
 	w.phases = Phases{Wait: c.now}
 	compute := func() { c.compute(w, c.Cost(t)) }
-	switch bytes := c.lacking(w, t); {
+	switch bytes := w.holds.Fetch(t, c.Left, c.Right); {
 	case w.Dead:
 		c.after(c.Silence, func() {
 			c.sched.Lost(w.id)
@@ -40,20 +40,6 @@ func (c *cluster) order(w *worker, t work.Task) {
 	default:
 		c.after(2*c.Latency, func() { c.out.transfer(bytes, func() { c.after(c.Latency, compute) }) })
 	}
-}
-
-// lacking returns the bytes of input that w needs for t, which it holds from then on.
-func (c *cluster) lacking(w *worker, t work.Task) (bytes int64) {
-	for _, block := range t.Blocks {
-		i, j := block/len(c.Right), block%len(c.Right)
-		if left := &w.holds[i]; !*left {
-			*left, bytes = true, bytes+c.Left[i]
-		}
-		if right := &w.holds[len(c.Left)+j]; !*right {
-			*right, bytes = true, bytes+c.Right[j]
-		}
-	}
-	return bytes
 }
 
 // compute takes a task from there to its result's arrival.
