@@ -14,7 +14,7 @@ import (
 
 // files times Matrix Market text with values of full precision.
 func (s session) files() error {
-	scipy, err := s.startPython("SciPy")
+	scipy, err := s.start("SciPy")
 	if err != nil {
 		return err
 	}

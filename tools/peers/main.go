@@ -49,18 +49,21 @@ func run() (err error) {
 	s := session{ctx: context.Background()}
 	flag.IntVar(&s.rounds, "rounds", 7, "runs of each contestant, of which the median counts")
 	parts := flag.String("parts", allParts, "what to measure")
-	peers := flag.String("peers", allPeers, "whom to time in the parts products and shapes")
+	peers := flag.String("peers", allPeers, "whom to time in the parts products and shapes; "+avx2Name+" is ourselves without AVX-512")
 	only := flag.String("only", "", "time only the products whose name matches this `pattern`")
 	flag.StringVar(&s.interpreter, "python", "/usr/bin/python3", "a Python that has SciPy")
 	flag.StringVar(&s.graphblas, "graphblas", "", "the `path` of a libgraphblas.so to use instead of the system's")
-	flag.Parse()
+	serve := flag.Bool("serve", false, "be the peer "+avx2Name+" of another run")
+	if flag.Parse(); *serve {
+		return s.serve()
+	}
 	if s.only, err = regexp.Compile(*only); err != nil {
 		return err
 	}
 	if s.rounds < 1 {
 		return fmt.Errorf("-rounds is %d, but must be positive", s.rounds)
 	}
-	if s.peers, err = choose("peer", *peers, allPeers); err != nil {
+	if s.peers, err = choose("peer", *peers, allPeers+","+avx2Name); err != nil {
 		return err
 	}
 	chosen, err := choose("part", *parts, allParts)

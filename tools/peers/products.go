@@ -7,6 +7,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"gonum.org/v1/gonum/stat"
@@ -23,21 +24,21 @@ type timing struct {
 
 // products times the adaptive scheme on goroutines against the peers.
 func (s session) products(all []input) error {
-	var pythons []*python
+	var processes []*process
 	for _, name := range s.peers {
 		if name != bowmanName {
-			p, err := s.startPython(name)
+			p, err := s.start(name)
 			if err != nil {
 				return err
 			}
 			defer p.close()
-			pythons = append(pythons, p)
+			processes = append(processes, p)
 		}
 	}
 	printHeader(slices.Concat([]string{"input", "entries of C", "ours, cold (warm)"}, s.peers, []string{"fastest peer ÷ ours, cold (warm)", "unsorted ÷ ours, cold (warm)"})...)
 	leads := samples{}
 	for _, in := range all {
-		m, err := s.product(in, pythons)
+		m, err := s.product(in, processes)
 		if err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
 		}
@@ -66,25 +67,33 @@ func (s session) products(all []input) error {
 
 var orders = []string{"sorted", "unsorted"}
 
+// settling lets one contestant's threads fall asleep before the next starts.
+// Those of GraphBLAS spin on their cores for 8 ms after it has returned.
+const settling = 20 * time.Millisecond
+
 // product runs every contestant on one input, in turn, for each round.
-func (s session) product(in input, pythons []*python) (samples, error) {
+func (s session) product(in input, processes []*process) (samples, error) {
 	a, b, err := in.matrices()
 	if err != nil {
 		return nil, err
 	}
 	pathA, pathB := filepath.Join(s.dir, "a.npz"), filepath.Join(s.dir, "b.npz")
+	if a == b {
+		pathB = pathA
+	}
 	csrA, errA := a.ToCSR()
 	csrB, errB := b.ToCSR()
 	if err := errors.Join(errA, errB, matfile.Write(s.ctx, pathA, a), matfile.Write(s.ctx, pathB, b)); err != nil {
 		return nil, err
 	}
-	for _, p := range pythons {
+	for _, p := range processes {
 		if _, err := ask[string](p, "load", pathA, pathB); err != nil {
 			return nil, err
 		}
 	}
 	m := samples{}
 	for range s.rounds {
+		time.Sleep(settling)
 		nnz, err := s.ours(a, b, m)
 		if err != nil {
 			return nil, err
@@ -93,7 +102,8 @@ func (s session) product(in input, pythons []*python) (samples, error) {
 		if slices.Contains(s.peers, bowmanName) {
 			times[bowmanName] = bowman(csrA, csrB)
 		}
-		for _, p := range pythons {
+		for _, p := range processes {
+			time.Sleep(settling)
 			if times[p.name], err = ask[timing](p, "multiply"); err != nil {
 				return nil, err
 			}

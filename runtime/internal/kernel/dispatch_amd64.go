@@ -2,14 +2,16 @@
 
 package kernel
 
-import "github.com/klauspost/cpuid/v2"
+import "golang.org/x/sys/cpu"
 
 //go:generate go run -C asm . -out ../routines_amd64.s -stubs ../routines_amd64.go -pkg kernel
 
 // supported lists the routines that this processor can run, fastest first.
+// GODEBUG=cpu.avx512f=off or cpu.avx2=off shortens the list.
 func supported() []*routines {
 	all := []*routines{&portable}
-	if !cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI2, cpuid.POPCNT) {
+	has := &cpu.X86
+	if !has.HasAVX2 || !has.HasBMI2 || !has.HasPOPCNT {
 		return all
 	}
 	avx2 := portable
@@ -30,7 +32,7 @@ func supported() []*routines {
 	avx2.maxCols, avx2.wider = 1<<22-1, &wide // here it has 10 bits
 	avx2.sortSparseUpTo, avx2.sortRows = maxSorted, sortRowsAVX2
 	all = append([]*routines{&avx2}, all...)
-	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL, cpuid.AVX512VBMI2) {
+	if !has.HasAVX512F || !has.HasAVX512DQ || !has.HasAVX512BW || !has.HasAVX512VL || !has.HasAVX512VBMI2 {
 		return all
 	}
 	avx512.name = "avx512"

@@ -12,18 +12,22 @@ import (
 //go:embed peers.py
 var script string
 
-// python is a peer that runs in a process of its own.
-type python struct {
+// process is a peer that runs in a process of its own.
+type process struct {
 	name     string
 	cmd      *exec.Cmd
 	requests io.WriteCloser
 	replies  *json.Decoder
 }
 
-func (s session) startPython(name string) (*python, error) {
-	p := &python{name: name, cmd: exec.Command(s.interpreter, "-c", script, name, s.graphblas)}
+func (s session) start(name string) (*process, error) {
+	p := &process{name: name, cmd: exec.Command(s.interpreter, "-c", script, name, s.graphblas)}
 	// Newer GraphBLAS would keep its compiled kernels in the home folder.
-	p.cmd.Stderr, p.cmd.Env = os.Stderr, append(os.Environ(), "GRAPHBLAS_CACHE_PATH="+s.dir)
+	setting := "GRAPHBLAS_CACHE_PATH=" + s.dir
+	if name == avx2Name {
+		p.cmd, setting = exec.Command(os.Args[0], "-serve"), "GODEBUG=cpu.avx512f=off"
+	}
+	p.cmd.Stderr, p.cmd.Env = os.Stderr, append(os.Environ(), setting)
 	out, err := p.cmd.StdoutPipe()
 	if err != nil {
 		return nil, err
@@ -44,7 +48,7 @@ func (s session) startPython(name string) (*python, error) {
 	return p, nil
 }
 
-func ask[Reply string | float64 | timing](p *python, request ...string) (reply Reply, err error) {
+func ask[Reply string | float64 | timing](p *process, request ...string) (reply Reply, err error) {
 	if err = json.NewEncoder(p.requests).Encode(request); err == nil {
 		err = p.replies.Decode(&reply)
 	}
@@ -54,7 +58,7 @@ func ask[Reply string | float64 | timing](p *python, request ...string) (reply R
 	return reply, nil
 }
 
-func (p *python) close() {
+func (p *process) close() {
 	p.requests.Close()
 	_ = p.cmd.Wait() // it has already printed any error
 }
