@@ -28,10 +28,7 @@ func supported() []*routines {
 	avx2.expand, avx2.expandShort, avx2.sortRows = expandAVX2, expandShortAVX2, sortWideRowsAVX2
 	avx2.scanningSpan, avx2.marksSpan = 2, 128
 	avx2.span, avx2.scanDense, avx2.scanMarks, avx2.place = spanAVX2, scanDenseAVX2, scanMarksAVX2, placeAVX2
-	wide := avx2
-	avx2.maxCols, avx2.wider = 1<<22-1, &wide // here it has 10 bits
-	avx2.sortSparseUpTo, avx2.sortRows = maxSorted, sortRowsAVX2
-	all = append([]*routines{&avx2}, all...)
+	all = append([]*routines{narrowed(avx2, sortRowsAVX2)}, all...)
 	if !has.HasAVX512F || !has.HasAVX512DQ || !has.HasAVX512BW || !has.HasAVX512VL || !has.HasAVX512VBMI2 {
 		return all
 	}
@@ -39,7 +36,14 @@ func supported() []*routines {
 	avx512.sortUpTo, avx512.sortSparseUpTo, avx512.sortMergingUpTo = 256, 256, 16
 	avx512.scanningSpan, avx512.marksSpan = 3, 256
 	avx512.expand, avx512.expandShort = expandAVX512, expandShortAVX512
-	avx512.sortRows, avx512.span = sortRowsAVX512, spanAVX512
+	avx512.sortRows, avx512.span = sortWideRowsAVX512, spanAVX512
 	avx512.scanDense, avx512.scanMarks, avx512.place = scanDenseAVX512, scanMarksAVX512, placeAVX512
-	return append([]*routines{&avx512}, all...)
+	return append([]*routines{narrowed(avx512, sortRowsAVX512)}, all...)
+}
+
+// narrowed returns wide with a sort whose keys have 10 bits for the position.
+func narrowed(wide routines, sortRows func(bounds, idx []uint32, val []float64, limit int, gap []byte) (rows, size int)) *routines {
+	r := wide
+	r.maxCols, r.wider, r.sortSparseUpTo, r.sortRows = 1<<22-1, &wide, maxSorted, sortRows
+	return &r
 }

@@ -116,7 +116,8 @@ func expand(start []uint32, before []int, scale []float64, idx []uint32, val []f
 
 // sortRows turns the products of each row within bounds into a part of a page,
 // in its gap. It stops before a row that has more than limit products, or whose
-// products would not fit. It returns the rows done and their entries' size.
+// products would not fit. It returns the rows done and their entries' size, and may
+// change their values in val.
 func sortRows(bounds, idx []uint32, val []float64, limit int, gap []byte) (rows, size int) {
 	var keys [32]uint64
 	for limit = min(limit, len(keys)); rows+1 < len(bounds); rows++ {

@@ -29,6 +29,9 @@ func sortWideRowsAVX2(bounds []uint32, idx []uint32, val []float64, limit int, g
 func sortRowsAVX512(bounds []uint32, idx []uint32, val []float64, limit int, gap []byte) (rows int, size int)
 
 //go:noescape
+func sortWideRowsAVX512(bounds []uint32, idx []uint32, val []float64, limit int, gap []byte) (rows int, size int)
+
+//go:noescape
 func spanAVX512(idx []uint32) (lo int, hi int)
 
 //go:noescape

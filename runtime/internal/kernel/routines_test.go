@@ -1,12 +1,15 @@
 package kernel
 
 import (
+	"encoding/binary"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/sparsecode/sparsecode/internal/csr"
+	"github.com/sparsecode/sparsecode/internal/fixture"
 	"github.com/sparsecode/sparsecode/internal/mem"
 )
 
@@ -38,6 +41,34 @@ func TestDrainingListsTheNonzeroSumsAndLeavesNothing(t *testing.T) {
 					if nonzeros(a.sums) > 0 || m == byMarks && slices.Max(a.marks) > 0 {
 						t.Fatalf("%s, method %d, span %d, one column in %d: sums or marks remain", ops.name, m, span, oneIn)
 					}
+				}
+			}
+		}
+	}
+}
+
+func TestSortingAddsAColumnsProductsInOrder(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, fastest := range supported() {
+		for ops := fastest; ops != nil; ops = ops.wider {
+			for n := 1; n <= ops.sortSparseUpTo; n++ {
+				cols, value := oneOf(rng, 1, n/3+1, n, 20*n), oneOf[fixture.Values](rng, fixture.Wide, fixture.Wide, fixture.Signs, fixture.Extreme)
+				idx, val, sums := make([]uint32, maxSorted+slack), make([]float64, maxSorted+slack), map[uint32]float64{}
+				for p := range n {
+					idx[p], val[p] = uint32(ops.maxCols-1-rng.IntN(cols)), value(rng)
+					sums[idx[p]] += val[p]
+				}
+				maps.DeleteFunc(sums, func(_ uint32, sum float64) bool { return sum == 0 })
+				var want []byte
+				for _, c := range slices.Sorted(maps.Keys(sums)) {
+					want = binary.NativeEndian.AppendUint32(want, c)
+				}
+				for _, c := range slices.Sorted(maps.Keys(sums)) {
+					want = binary.NativeEndian.AppendUint64(want, math.Float64bits(csr.Canonical(sums[c])))
+				}
+				gap := make([]byte, 12*n+oneOf(rng, 2, 200))
+				if rows, size := ops.sortRows([]uint32{0, uint32(n)}, idx, val, n, gap); rows != 1 || !slices.Equal(gap[:size], want) {
+					t.Fatalf("%s up to %d columns: a wrong row of %d products in %d columns", ops.name, ops.maxCols, n, cols)
 				}
 			}
 		}

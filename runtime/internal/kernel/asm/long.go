@@ -6,28 +6,30 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// inRegisters is the most keys that AVX2's registers can sort at once.
-const inRegisters = 64
+// runVectors is how many vectors of keys a long row is sorted in at first.
+const runVectors = 8
 
-// sortLong sorts a longer row on the stack: its runs of inRegisters keys first,
+// sortLong sorts a longer row on the stack: its runs of runVectors first,
 // and then ever longer runs by bitonic merges. Every step puts the lesser key
 // first, so keys past the last run can count as the greatest, and be left out.
 func (s sorter) sortLong() {
-	const run = 4 * inRegisters // bytes, like all positions here
+	width := 4 * s.lanes // bytes, like all positions here
+	run := runVectors * width
 	end := constant(0)
-	position, last := b.YMM(), b.GP64()
+	position, last := s.vector(), b.GP64()
 	b.LEAQ(ptr(s.n).Offset(-1), last)
-	b.VMOVDQA(s.counting, position)
+	b.VMOVAPS(s.counting, position)
 	b.Label("run")
-	keys, lastLane, step := make([]reg.VecVirtual, inRegisters/8), s.broadcast(last), s.broadcast(constant(8))
+	keys, lastLane, step := make([]reg.VecVirtual, runVectors), s.broadcast(last), s.broadcast(constant(uint64(s.lanes)))
 	for i := range keys {
-		unused := b.YMM()
-		keys[i] = b.YMM()
-		b.VMOVDQU(at(s.idx, end, 1).Offset(32*i), keys[i])
+		unused := s.vector()
+		keys[i] = s.vector()
+		b.VMOVUPS(at(s.idx, end, 1).Offset(width*i), keys[i])
 		b.VPSLLD(s.positionBits, keys[i], keys[i])
-		b.VPCMPGTD(lastLane, position, unused)
-		b.VPOR(position, unused, unused)
-		b.VPOR(unused, keys[i], keys[i])
+		b.VPSUBD(position, lastLane, unused)
+		b.VPSRAD(op.U8(31), unused, unused)
+		b.VORPS(position, unused, unused)
+		b.VORPS(unused, keys[i], keys[i])
 		b.VPADDD(step, position, position)
 	}
 	s.sort(keys)
@@ -37,7 +39,7 @@ func (s sorter) sortLong() {
 	b.IMUL3Q(op.U8(4), s.n, size)
 	b.CMPQ(end, size)
 	b.JLT(to("run"))
-	b.VMOVDQU(s.ones, s.keys.Idx(end, 1))
+	b.VMOVUPS(s.ones, s.keys.Idx(end, 1))
 
 	// exchange orders each vector that has the bit with its partner: the one
 	// whose position differs by that bit, or if mirrored by all up to it.
@@ -51,26 +53,26 @@ func (s sorter) sortLong() {
 				b.LEAQ(at(bit, bit, 1).Offset(-run), lower)
 			}
 			b.XORQ(upper, lower)
-			for i := 0; i < run; i += 32 {
-				x, y, greater, other := b.YMM(), b.YMM(), b.YMM(), s.keys.Idx(lower, 1).Offset(i)
-				b.VMOVDQU(s.keys.Idx(upper, 1).Offset(i), y)
+			for i := 0; i < run; i += width {
+				x, y, greater, other := s.vector(), s.vector(), s.vector(), s.keys.Idx(lower, 1).Offset(i)
+				b.VMOVUPS(s.keys.Idx(upper, 1).Offset(i), y)
 				if mirrored {
-					other, y = s.keys.Idx(lower, 1).Offset(run-32-i), s.partner(y, 7)
+					other, y = s.keys.Idx(lower, 1).Offset(run-width-i), s.partner(y, s.lanes-1)
 				}
-				b.VMOVDQU(other, x)
+				b.VMOVUPS(other, x)
 				b.VPMAXUD(x, y, greater)
 				b.VPMINUD(x, y, x)
 				if mirrored {
-					greater = s.partner(greater, 7)
+					greater = s.partner(greater, s.lanes-1)
 				}
-				b.VMOVDQU(x, other)
-				b.VMOVDQU(greater, s.keys.Idx(upper, 1).Offset(i))
+				b.VMOVUPS(x, other)
+				b.VMOVUPS(greater, s.keys.Idx(upper, 1).Offset(i))
 			}
 			b.ADDQ(op.U32(run), upper)
 			b.ORQ(bit, upper)
 		})
 	}
-	half := constant(run)
+	half := constant(uint64(run))
 	loop("double", half, end, func() {
 		exchange("mirror", half, true)
 		bit := b.GP64()
@@ -85,10 +87,10 @@ func (s sorter) sortLong() {
 		from := constant(0)
 		loop("settle", from, end, func() {
 			for i := range keys {
-				keys[i] = b.YMM()
-				b.VMOVDQU(s.keys.Idx(from, 1).Offset(32*i), keys[i])
+				keys[i] = s.vector()
+				b.VMOVUPS(s.keys.Idx(from, 1).Offset(width*i), keys[i])
 			}
-			s.run(keys, settling(inRegisters), false)
+			s.settle(keys)
 			s.store(keys, from)
 			b.ADDQ(op.U32(run), from)
 		})
@@ -98,6 +100,6 @@ func (s sorter) sortLong() {
 
 func (s sorter) store(keys []reg.VecVirtual, from reg.Register) {
 	for i, v := range keys {
-		b.VMOVDQU(v, s.keys.Idx(from, 1).Offset(32*i))
+		b.VMOVUPS(v, s.keys.Idx(from, 1).Offset(4*s.lanes*i))
 	}
 }

@@ -123,6 +123,10 @@ func (n *network) sort(keys []reg.VecVirtual) {
 
 // settle orders keys that are bitonic.
 func (n *network) settle(keys []reg.VecVirtual) {
+	if n.lanes == 8 {
+		n.run(keys, settling(8*len(keys)), false)
+		return
+	}
 	for size := len(keys); size > 1; size /= 2 {
 		for i := 0; i < len(keys); i += size {
 			n.across(keys[i : i+size])

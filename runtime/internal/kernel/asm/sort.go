@@ -46,14 +46,15 @@ func sortRows(name string, lanes, most int) {
 		b.LEAQ(at(base("idx"), from, 4), s.idx)
 		b.LEAQ(at(base("val"), from, 8), s.val)
 
-		for size := lanes; size <= most && (lanes == 16 || size <= inRegisters); size *= 2 {
+		for size := lanes; size <= lanes*lanes; size *= 2 { // as many as fit in registers
 			s.sortUpTo(size, size == most)
 		}
-		if lanes == 8 {
+		if most > lanes*lanes {
 			s.sortLong()
 		}
 		b.Label("sorted")
 		if lanes == 16 {
+			s.combine()
 			s.gather()
 		} else {
 			s.pick(countAt)
@@ -83,15 +84,13 @@ func (s sorter) sortUpTo(size int, largest bool) {
 	}
 	keys := s.load(size)
 	s.sort(keys)
-	next := "sorted"
 	if size == 16 && s.lanes == 16 {
 		s.permute(keys[0])
-		next = "merge"
 	}
 	for i, v := range append(keys, s.ones) {
 		b.VMOVUPS(v, s.keys.Offset(4*s.lanes*i))
 	}
-	b.JMP(to(next))
+	b.JMP(to("sorted"))
 	if !largest {
 		b.Label(longer)
 	}
@@ -160,7 +159,55 @@ func (s sorter) permute(key reg.VecVirtual) {
 	b.JEQ(to("written"))
 }
 
-// gather is permute for a longer row, from its keys on the stack.
+// combine leaves one key for each column, and adds the products of the others to
+// its own. A row of AᵀA always has some to add, on the diagonal.
+func (s sorter) combine() {
+	i, kept := constant(0), constant(0)
+	loop("combine", i, s.n, func() {
+		key, cols, next, used, same, set := b.ZMM(), b.ZMM(), b.ZMM(), b.K(), b.K(), b.GP64()
+		b.VMOVDQU32(s.keys.Idx(i, 4), key)
+		b.VALIGND(op.U8(1), key, s.following(i), next)
+		b.VPCMPD(notEqual, s.ones, key, used)
+		b.VPSRLD(s.positionBits, key, cols)
+		b.VPSRLD(s.positionBits, next, next)
+		b.VPCMPEQD(cols, next, used, same)
+		b.KMOVW(same, set.As32())
+		b.TESTL(set.As32(), set.As32())
+		b.JEQ(to("combined"))
+
+		b.Label("pair")
+		lane, from, into, sum := b.GP64(), b.GP64(), b.GP64(), b.XMM()
+		b.TZCNTL(set.As32(), lane.As32())
+		b.ADDQ(i, lane)
+		s.position(s.keys.Idx(lane, 4), from)
+		s.position(s.keys.Idx(lane, 4).Offset(4), into)
+		b.VMOVSD(at(s.val, from, 8), sum)
+		b.VADDSD(at(s.val, into, 8), sum, sum)
+		b.VMOVSD(sum, at(s.val, into, 8))
+		b.BLSRL(set.As32(), set.As32())
+		b.JNE(to("pair"))
+
+		b.Label("combined")
+		b.KANDNW(used, same, used)
+		b.VPCOMPRESSD_Z(key, used, key)
+		b.VMOVDQU32(key, s.keys.Idx(kept, 4))
+		b.KMOVW(used, set.As32())
+		b.POPCNTL(set.As32(), set.As32())
+		b.ADDQ(set, kept)
+		b.ADDQ(op.U8(16), i)
+	})
+	b.MOVQ(kept, s.n)
+	b.MOVL(op.I32(-1), s.keys.Idx(kept, 4))
+}
+
+// following loads the vector of keys after the one at i.
+func (s sorter) following(i reg.Register) reg.VecVirtual {
+	v := b.ZMM()
+	b.VMOVDQU32(s.keys.Idx(i, 4).Offset(64), v)
+	return v
+}
+
+// gather writes a row from its combined keys, unless a value is zero or NaN.
 func (s sorter) gather() {
 	i, vals, positions := constant(0), b.GP64(), s.broadcast(constant(1<<s.positionBits-1))
 	b.LEAQ(at(s.out, s.n, 4), vals)
@@ -172,11 +219,9 @@ func (s sorter) gather() {
 		b.CMPQ(left, most)
 		b.CMOVQGT(most, left)
 		used, pending := firstLanes(left, constant(0xFF)), b.K()
-		key, cols, next, v := b.YMM(), b.YMM(), b.YMM(), b.ZMM()
+		key, cols, v := b.YMM(), b.YMM(), b.ZMM()
 		b.VMOVDQU32(s.keys.Idx(i, 4), key)
-		b.VMOVDQU32(s.keys.Idx(i, 4).Offset(4), next)
 		b.VPSRLD(s.positionBits, key, cols)
-		b.VPSRLD(s.positionBits, next, next)
 		b.VPANDD(positions.AsY(), key, key)
 		b.KMOVW(used, pending)
 		b.VMOVAPD(s.zero, v)
@@ -184,8 +229,7 @@ func (s sorter) gather() {
 		b.VMOVDQU32(cols, used, at(s.out, i, 4))
 		b.VMOVUPD(v, used, at(vals, i, 8))
 		b.VCMPPD(equalOrUnordered, s.zero, v, used, pending)
-		b.VPCMPEQD(next, cols, used, used)
-		b.KORTESTW(used, pending)
+		b.KORTESTW(pending, pending)
 		b.JNE(to("merge"))
 		b.ADDQ(op.U8(8), i)
 	})
