@@ -99,8 +99,7 @@ func (m *Matrix) deal(t *Matrix, from, to int, next []int, shift int, low []uint
 	for first, rows := range m.Windows(from, to) {
 		at := places[:len(rows)]
 		findPlaces(at, m.Idx[first:], next, shift)
-		move(at, rows, t.Idx)
-		t.moveValues(at, m.Val[first*m.Lanes():])
+		t.put(at, rows, m.Val[first*m.Lanes():])
 		if low != nil {
 			moveLow(at, m.Idx[first:], low, 1<<shift-1)
 		}
@@ -120,16 +119,16 @@ func (m *Matrix) sortBucket(ends []int, start int, low []uint16, scratch *Matrix
 	for from := 0; from < len(low); from += Window {
 		at := places[:min(Window, len(low)-from)]
 		findPlaces(at, low[from:], ends, 0)
-		move(at, scratch.Idx[from:], m.Idx)
-		m.moveValues(at, scratch.Val[from*m.Lanes():])
+		m.put(at, scratch.Idx[from:], scratch.Val[from*m.Lanes():])
 	}
 }
 
-func (m *Matrix) moveValues(at []int, from []float64) {
+// put writes entries at their places.
+func (m *Matrix) put(at []int, idx []uint32, val []float64) {
 	if m.Complex {
-		move(at, mem.As[complex128](from), mem.As[complex128](m.Val))
+		move(at, idx, m.Idx, mem.As[complex128](val), mem.As[complex128](m.Val))
 	} else {
-		move(at, from, m.Val)
+		move(at, idx, m.Idx, val, m.Val)
 	}
 }
 
@@ -153,9 +152,10 @@ func findPlaces[K uint16 | uint32](at []int, keys []K, next []int, shift int) {
 }
 
 //go:noinline
-func move[V uint32 | float64 | complex128](at []int, from, to []V) {
-	for p, v := range from[:len(at)] {
-		to[at[p]] = v
+func move[V float64 | complex128](at []int, idx, toIdx []uint32, val, toVal []V) {
+	idx, val, toVal = idx[:len(at)], val[:len(at)], toVal[:len(toIdx)]
+	for p, q := range at {
+		toIdx[q], toVal[q] = idx[p], val[p]
 	}
 }
 
