@@ -6,6 +6,9 @@ import "golang.org/x/sys/cpu"
 
 //go:generate go run -C asm . -out ../routines_amd64.s -stubs ../routines_amd64.go -pkg kernel
 
+// cachedEntries is the size of B below which prefetching costs more than it saves.
+const cachedEntries = 1 << 18
+
 // supported lists the routines that this processor can run, fastest first.
 // GODEBUG=cpu.avx512f=off or cpu.avx2=off shortens the list.
 func supported() []*routines {
@@ -18,7 +21,11 @@ func supported() []*routines {
 	avx2.name = "avx2"
 	avx2.maxCols, avx2.wider = 1<<24-1, &portable // a sort key is a column above an 8-bit position
 	avx2.lookUp = func(shared []uint32, r *Right, start []uint32, before []int) {
-		lookUpPrefetching(shared, r.Ptr, r.Idx, r.Val, start, before)
+		if len(r.Idx) < cachedEntries {
+			lookUpCached(shared, r.Ptr, r.Idx, r.Val, start, before)
+		} else {
+			lookUpPrefetching(shared, r.Ptr, r.Idx, r.Val, start, before)
+		}
 	}
 	avx2.addRows, avx2.addMarked, avx2.collect = addRowsAVX, addMarkedAVX, collectAVX
 	avx2.addPanel, avx2.panelCost = addPanelAVX, 3

@@ -8,6 +8,9 @@ package kernel
 func lookUpPrefetching(shared []uint32, ptr []uint32, idx []uint32, val []float64, start []uint32, before []int)
 
 //go:noescape
+func lookUpCached(shared []uint32, ptr []uint32, idx []uint32, val []float64, start []uint32, before []int)
+
+//go:noescape
 func expandAVX2(start []uint32, before []int, scale []float64, idx []uint32, val []float64, outIdx []uint32, outVal []float64)
 
 //go:noescape

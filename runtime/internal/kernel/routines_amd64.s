@@ -521,10 +521,10 @@ entry:
 	MOVL       (DX)(R11*4), R12
 	MOVL       4(DX)(R11*4), R11
 	SUBQ       R12, R11
+	LEAQ       (R10)(R11*1), R10
 	CMOVQEQ    R11, R12
 	PREFETCHT1 (BX)(R12*4)
 	PREFETCHT1 (SI)(R12*8)
-	ADDQ       R11, R10
 	ADDQ       R12, R11
 	PREFETCHT1 (BX)(R11*4)
 	PREFETCHT1 (SI)(R11*8)
@@ -534,6 +534,34 @@ entry:
 
 entry_test:
 	CMPQ R9, CX
+	JLT  entry
+	RET
+
+// func lookUpCached(shared []uint32, ptr []uint32, idx []uint32, val []float64, start []uint32, before []int)
+TEXT ·lookUpCached(SB), $0-144
+	MOVQ shared_base+0(FP), AX
+	MOVQ shared_len+8(FP), CX
+	MOVQ ptr_base+24(FP), DX
+	MOVQ idx_base+48(FP), BX
+	MOVQ val_base+72(FP), BX
+	MOVQ start_base+96(FP), BX
+	MOVQ before_base+120(FP), SI
+	MOVQ $0x0000000000000000, DI
+	MOVQ $0x0000000000000000, R8
+	JMP  entry_test
+
+entry:
+	MOVL (AX)(DI*4), R9
+	MOVL (DX)(R9*4), R10
+	MOVL 4(DX)(R9*4), R9
+	SUBQ R10, R9
+	LEAQ (R8)(R9*1), R8
+	MOVL R10, (BX)(DI*4)
+	INCQ DI
+	MOVQ R8, (SI)(DI*8)
+
+entry_test:
+	CMPQ DI, CX
 	JLT  entry
 	RET
 

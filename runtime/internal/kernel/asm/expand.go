@@ -6,8 +6,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func lookUp() {
-	function("lookUpPrefetching", "func(shared, ptr, idx []uint32, val []float64, start []uint32, before []int)")
+func lookUp(name string, prefetch bool) {
+	function(name, "func(shared, ptr, idx []uint32, val []float64, start []uint32, before []int)")
 	shared, n, rows := base("shared"), length("shared"), base("ptr")
 	idx, val, start, before := base("idx"), base("val"), base("start"), base("before")
 	e, total := constant(0), constant(0)
@@ -17,13 +17,15 @@ func lookUp() {
 		b.MOVL(at(rows, k, 4), from.As32())
 		b.MOVL(at(rows, k, 4).Offset(4), k.As32())
 		b.SUBQ(from, k)
-		b.CMOVQEQ(k, from) // an empty row fetches nothing new
-		b.PREFETCHT1(at(idx, from, 4))
-		b.PREFETCHT1(at(val, from, 8))
-		b.ADDQ(k, total)
-		b.ADDQ(from, k) // a short row often ends in the next cache line
-		b.PREFETCHT1(at(idx, k, 4))
-		b.PREFETCHT1(at(val, k, 8))
+		b.LEAQ(at(total, k, 1), total)
+		if prefetch {
+			b.CMOVQEQ(k, from) // an empty row fetches nothing new
+			b.PREFETCHT1(at(idx, from, 4))
+			b.PREFETCHT1(at(val, from, 8))
+			b.ADDQ(from, k) // a short row often ends in the next cache line
+			b.PREFETCHT1(at(idx, k, 4))
+			b.PREFETCHT1(at(val, k, 8))
+		}
 		b.MOVL(from.As32(), at(start, e, 4))
 		b.INCQ(e)
 		b.MOVQ(total, at(before, e, 8))

@@ -39,7 +39,8 @@ func main() {
 	}
 	packingTables()
 
-	lookUp()
+	lookUp("lookUpPrefetching", true)
+	lookUp("lookUpCached", false)
 	expand("expandAVX2", false, 8)
 	expand("expandShortAVX2", false, 4)
 	expand("expandAVX512", true, 8)
