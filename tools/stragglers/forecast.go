@@ -5,31 +5,66 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sparsecode/sparsecode/runtime/bench"
 	"github.com/sparsecode/sparsecode/runtime/matfile"
 )
 
-// forecast has bench simulate both scenarios on its default network, in the cut
-// that multiply gives eight workers. It adds the outcome to the exact schemes at
-// their defaults, and the designed code.
+// speeds measures what each throttled worker gets done, as a share of one core.
+// That is less than its share of the time, since it wakes to a cold cache.
+func (l *lab) speeds(ctx context.Context) ([]float64, error) {
+	r, err := l.run(ctx, &scheme{Flags: append([]string{"--scheme", "adaptive"}, join...), Warm: true}, 0)
+	if err != nil {
+		return nil, err
+	}
+	text, err := os.ReadFile(filepath.Join(l.dir, timesFile))
+	if err != nil {
+		return nil, err
+	}
+	speeds, busy, tasks := make([]float64, len(shares)), make([]float64, len(shares)), 0.0
+	for _, line := range strings.Fields(string(text)) {
+		var worker int
+		var seconds float64
+		if _, err := fmt.Sscanf(line, "%d,1,%g,true", &worker, &seconds); err == nil && worker < len(shares) { // a finished task
+			speeds[worker], busy[worker], tasks = speeds[worker]+1, busy[worker]+seconds, tasks+1
+		}
+	}
+	for w := range speeds {
+		if busy[w] == 0 {
+			return nil, fmt.Errorf("worker %d finished no task, so the job is too short to measure its speed", w)
+		}
+		speeds[w] *= r.OneCore / tasks / busy[w]
+	}
+	return speeds, nil
+}
+
+// forecast has bench simulate both scenarios at each calibration's speeds, on its
+// default network and in the cut that multiply gives eight workers. It adds the
+// outcomes to the exact schemes at their defaults, and the designed code.
 func (s *state) forecast(ctx context.Context, l *lab) error {
 	a, _, err := matfile.Read(ctx, l.input, matfile.Options{})
 	if err != nil {
 		return err
 	}
-	var steady []bench.Machine
-	for _, share := range shares {
-		steady = append(steady, bench.Machine{Speed: share * median(s.Yields)})
+	var all []bench.Scenario
+	for i, speeds := range s.Speeds {
+		var steady []bench.Machine
+		for _, speed := range speeds {
+			steady = append(steady, bench.Machine{Speed: speed})
+		}
+		failing := slices.Clone(steady)
+		failing[killed].Stops, failing[frozen].Stops = halfway(l.oneCore), halfway(l.oneCore)
+		all = append(all, bench.Scenario{Name: fmt.Sprint(scenarios[0], i), Machines: steady}, bench.Scenario{Name: fmt.Sprint(scenarios[1], i), Machines: failing})
 	}
-	failing := slices.Clone(steady)
-	failing[killed].Stops, failing[frozen].Stops = halfway(l.oneCore), halfway(l.oneCore)
 	study, err := bench.Run(ctx, bench.Options{
 		A: a, ByRows: true, Top: top, M: 2, N: 3, Workers: len(shares), Trials: 1, Seed: 1,
-		Latency: 100 * time.Microsecond, Silence: 3 * time.Second,
-		Scenarios: []bench.Scenario{{Name: scenarios[0], Machines: steady}, {Name: scenarios[1], Machines: failing}},
+		Latency: 100 * time.Microsecond, Silence: 3 * time.Second, Scenarios: all,
 	})
 	if err != nil {
 		return err
@@ -52,7 +87,8 @@ func (s *state) forecast(ctx context.Context, l *lab) error {
 			continue
 		}
 		c := s.find(scheme{Name: e.Name, Flags: e.Flags, Generate: e.Generate})
-		for i, r := range e.Results[len(e.Results)-len(scenarios):] {
+		for i, r := range e.Results[len(e.Results)-len(all):] {
+			i %= len(scenarios)
 			c.Forecasts[i] = append(c.Forecasts[i], r.Mean/ideal(found.Cases[0].OneCore, i))
 		}
 		if e.Name == "adaptive" {

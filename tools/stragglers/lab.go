@@ -15,7 +15,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
 
@@ -23,7 +22,10 @@ import (
 	"github.com/sparsecode/sparsecode/runtime"
 )
 
-const top = 10
+const (
+	top       = 10
+	timesFile = "times.csv"
+)
 
 var join = []string{"--by-rows", "--top", strconv.Itoa(top)}
 
@@ -81,15 +83,11 @@ func backMemory() {
 type run struct {
 	Seconds float64
 	OneCore float64 // the mean of just before and just after
-	granted float64 // of a core, by the workers' shares, while they had a task
 }
 
 func (l *lab) run(ctx context.Context, c *scheme, scenario int) (r run, err error) {
 	before := l.oneCore
 	if r.Seconds, err = l.throttled(ctx, c, time.Duration(scenario)*(halfway(before)+l.lead)); err != nil {
-		return r, err
-	}
-	if r.granted, err = l.granted(); err != nil {
 		return r, err
 	}
 	err = l.timeOneCore(ctx)
@@ -113,7 +111,7 @@ func (l *lab) throttled(ctx context.Context, c *scheme, faultsAt time.Duration) 
 	if err != nil {
 		return 0, err
 	}
-	flags := append([]string{"--cluster", url, "--task-times", "times.csv"}, c.Flags...)
+	flags := append([]string{"--cluster", url, "--task-times", timesFile}, c.Flags...)
 	if backMemory(); c.Warm {
 		if _, err := l.multiply(ctx, "got.npz", flags...); err != nil {
 			return 0, err
@@ -127,25 +125,6 @@ func (l *lab) throttled(ctx context.Context, c *scheme, faultsAt time.Duration) 
 	}
 	l.lead = time.Since(start) - duration(r.Seconds.Multiply+r.Seconds.Write)
 	return r.Seconds.Multiply, l.compare()
-}
-
-// granted sums the last job's task times, each times its worker's share.
-func (l *lab) granted() (sum float64, err error) {
-	text, err := os.ReadFile(filepath.Join(l.dir, "times.csv"))
-	if err != nil {
-		return 0, err
-	}
-	for _, line := range strings.Fields(string(text))[1:] {
-		var worker, degree int
-		var seconds float64
-		if _, err := fmt.Sscanf(line, "%d,%d,%g", &worker, &degree, &seconds); err != nil {
-			return 0, err
-		}
-		if worker < len(shares) { // one that was lost and joined again has a further number
-			sum += shares[worker] * seconds
-		}
-	}
-	return sum, nil
 }
 
 func (l *lab) compare() error {

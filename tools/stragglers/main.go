@@ -47,7 +47,7 @@ func duration(seconds float64) time.Duration { return time.Duration(seconds * fl
 
 func main() {
 	log.SetFlags(0)
-	rounds := flag.Int("rounds", 3, "runs of each job and forecast, of which the median counts")
+	rounds := flag.Int("rounds", 3, "runs of each job, of which the median counts")
 	only := flag.String("schemes", "", "run only these, as bench names them, with commas between")
 	file := flag.String("state", "", "keep the figures in this `file`, and go on from it")
 	budget := flag.Duration("for", 2*time.Hour, "start no job after this time")
@@ -70,24 +70,24 @@ func main() {
 	s.print()
 }
 
-// calibrations is how often the workers' speed is measured.
-const calibrations = 7
+// How often the workers' speeds are measured, and how often bench times the blocks.
+const calibrations, forecasts = 9, 3
 
 // measure adds what is missing, until the deadline.
 func (s *state) measure(ctx context.Context, l *lab, rounds int, only string, deadline time.Time) error {
-	for len(s.Yields) < calibrations {
-		r, err := l.run(ctx, &scheme{Flags: append([]string{"--scheme", "adaptive"}, join...), Warm: true}, 0)
+	for len(s.Speeds) < calibrations {
+		speeds, err := l.speeds(ctx)
 		if err != nil {
 			return err
 		}
-		s.Yields = append(s.Yields, r.OneCore/r.granted)
+		s.Speeds = append(s.Speeds, speeds)
+	}
+	for s.Forecasts < forecasts {
+		if err := s.forecast(ctx, l); err != nil {
+			return err
+		}
 	}
 	for round := range rounds {
-		if s.Forecasts <= round && time.Now().Before(deadline) {
-			if err := s.forecast(ctx, l); err != nil {
-				return err
-			}
-		}
 		for _, c := range s.Schemes {
 			for i := range scenarios {
 				if len(c.Runs[i]) > round || only != "" && !slices.Contains(strings.Split(only, ","), c.Name) || time.Now().After(deadline) {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 )
@@ -15,8 +16,7 @@ import (
 // state is what has been measured so far. A shared machine's speed drifts, so
 // every time is compared as a multiple of the ideal of its own moment.
 type state struct {
-	// Yields are what throttled workers got done, over what their shares promise.
-	Yields    []float64
+	Speeds    [][]float64 // of each worker, in each calibration
 	Forecasts int
 	Schemes   []*scheme
 }
@@ -68,7 +68,16 @@ func (s *state) print() {
 		fmt.Println()
 	}
 	if len(oneCore) > 0 {
-		fmt.Printf("\nOne core takes %.1f s (%.1f to %.1f), and a worker yields %.2f of its share.\n", median(oneCore), slices.Min(oneCore), slices.Max(oneCore), median(s.Yields))
+		fmt.Printf("\nOne core takes %.1f s (%.1f to %.1f).\n", median(oneCore), slices.Min(oneCore), slices.Max(oneCore))
+	}
+	byShare := map[float64][]float64{}
+	for _, speeds := range s.Speeds {
+		for w, speed := range speeds {
+			byShare[shares[w]] = append(byShare[shares[w]], speed)
+		}
+	}
+	for _, share := range slices.Sorted(maps.Keys(byShare)) {
+		fmt.Printf("A share of %g gives a speed of %.3f.\n", share, median(byShare[share]))
 	}
 }
 
