@@ -17,8 +17,9 @@ import (
 )
 
 // speeds measures what each throttled worker gets done, as a share of one core.
-// That is less than its share of the time, since it wakes to a cold cache.
-func (l *lab) speeds(ctx context.Context) ([]float64, error) {
+// That is less than its share of the time, since it wakes to a cold cache. Workers
+// with the same share are taken together, since their blocks are not quite equal.
+func (l *lab) speeds(ctx context.Context) (speeds []float64, err error) {
 	r, err := l.run(ctx, &scheme{Flags: append([]string{"--scheme", "adaptive"}, join...), Warm: true}, 0)
 	if err != nil {
 		return nil, err
@@ -27,19 +28,20 @@ func (l *lab) speeds(ctx context.Context) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	speeds, busy, tasks := make([]float64, len(shares)), make([]float64, len(shares)), 0.0
+	done, busy, tasks := map[float64]float64{}, map[float64]float64{}, 0.0
 	for _, line := range strings.Fields(string(text)) {
 		var worker int
 		var seconds float64
 		if _, err := fmt.Sscanf(line, "%d,1,%g,true", &worker, &seconds); err == nil && worker < len(shares) { // a finished task
-			speeds[worker], busy[worker], tasks = speeds[worker]+1, busy[worker]+seconds, tasks+1
+			share := shares[worker]
+			done[share], busy[share], tasks = done[share]+1, busy[share]+seconds, tasks+1
 		}
 	}
-	for w := range speeds {
-		if busy[w] == 0 {
-			return nil, fmt.Errorf("worker %d finished no task, so the job is too short to measure its speed", w)
+	for _, share := range shares {
+		if busy[share] == 0 {
+			return nil, fmt.Errorf("the job is too short: no worker with a share of %g finished a task", share)
 		}
-		speeds[w] *= r.OneCore / tasks / busy[w]
+		speeds = append(speeds, done[share]/tasks*r.OneCore/busy[share])
 	}
 	return speeds, nil
 }
