@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -17,10 +18,11 @@ import (
 )
 
 // speeds measures what each throttled worker gets done, as a share of one core.
-// That is less than its share of the time, since it wakes to a cold cache. Workers
-// with the same share are taken together, since their blocks are not quite equal.
+// That is less than its share of the time, since it wakes to a cold cache. Each
+// computes one block, of rows from all over A, so that all have the same work.
 func (l *lab) speeds(ctx context.Context) (speeds []float64, err error) {
-	r, err := l.run(ctx, &scheme{Flags: append([]string{"--scheme", "adaptive"}, join...), Warm: true}, 0)
+	oneEach := []string{"--scheme", "uncoded", "--no-repair", "-m", strconv.Itoa(len(shares)), "-n", "1"}
+	r, err := l.run(ctx, &scheme{Flags: append(oneEach, join...), Warm: true}, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -28,20 +30,14 @@ func (l *lab) speeds(ctx context.Context) (speeds []float64, err error) {
 	if err != nil {
 		return nil, err
 	}
-	done, busy, tasks := map[float64]float64{}, map[float64]float64{}, 0.0
-	for _, line := range strings.Fields(string(text)) {
+	speeds = make([]float64, len(shares))
+	for _, line := range strings.Fields(string(text))[1:] {
 		var worker int
 		var seconds float64
-		if _, err := fmt.Sscanf(line, "%d,1,%g,true", &worker, &seconds); err == nil && worker < len(shares) { // a finished task
-			share := shares[worker]
-			done[share], busy[share], tasks = done[share]+1, busy[share]+seconds, tasks+1
+		if _, err := fmt.Sscanf(line, "%d,1,%g,true", &worker, &seconds); err != nil {
+			return nil, fmt.Errorf("the task %s did not finish: %w", line, err)
 		}
-	}
-	for _, share := range shares {
-		if busy[share] == 0 {
-			return nil, fmt.Errorf("the job is too short: no worker with a share of %g finished a task", share)
-		}
-		speeds = append(speeds, done[share]/tasks*r.OneCore/busy[share])
+		speeds[worker] = r.OneCore / float64(len(shares)) / seconds
 	}
 	return speeds, nil
 }

@@ -71,7 +71,7 @@ func main() {
 }
 
 // How often the workers' speeds are measured, and how often bench times the blocks.
-const calibrations, forecasts = 9, 3
+const calibrations, forecasts = 7, 3
 
 // measure adds what is missing, until the deadline.
 func (s *state) measure(ctx context.Context, l *lab, rounds int, only string, deadline time.Time) error {
