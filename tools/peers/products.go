@@ -78,12 +78,14 @@ func (s session) product(in input, processes []*process) (samples, error) {
 		return nil, err
 	}
 	pathA, pathB := filepath.Join(s.dir, "a.npz"), filepath.Join(s.dir, "b.npz")
-	if a == b {
-		pathB = pathA
-	}
 	csrA, errA := a.ToCSR()
 	csrB, errB := b.ToCSR()
-	if err := errors.Join(errA, errB, matfile.Write(s.ctx, pathA, a), matfile.Write(s.ctx, pathB, b)); err != nil {
+	if err := errors.Join(errA, errB, matfile.Write(s.ctx, pathA, a)); err != nil {
+		return nil, err
+	}
+	if a == b {
+		pathB = pathA
+	} else if err := matfile.Write(s.ctx, pathB, b); err != nil {
 		return nil, err
 	}
 	for _, p := range processes {

@@ -49,8 +49,8 @@ func TestDrainingListsTheNonzeroSumsAndLeavesNothing(t *testing.T) {
 
 func TestSortingAddsAColumnsProductsInOrder(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, fastest := range supported() {
-		for ops := fastest; ops != nil; ops = ops.wider {
+	for _, narrowest := range supported() {
+		for ops := narrowest; ops != nil; ops = ops.wider {
 			for n := 1; n <= ops.sortSparseUpTo; n++ {
 				cols, value := oneOf(rng, 1, n/3+1, n, 20*n), oneOf[fixture.Values](rng, fixture.Wide, fixture.Wide, fixture.Signs, fixture.Extreme)
 				idx, val, sums := make([]uint32, maxSorted+slack), make([]float64, maxSorted+slack), map[uint32]float64{}
@@ -59,11 +59,12 @@ func TestSortingAddsAColumnsProductsInOrder(t *testing.T) {
 					sums[idx[p]] += val[p]
 				}
 				maps.DeleteFunc(sums, func(_ uint32, sum float64) bool { return sum == 0 })
+				kept := slices.Sorted(maps.Keys(sums))
 				var want []byte
-				for _, c := range slices.Sorted(maps.Keys(sums)) {
+				for _, c := range kept {
 					want = binary.NativeEndian.AppendUint32(want, c)
 				}
-				for _, c := range slices.Sorted(maps.Keys(sums)) {
+				for _, c := range kept {
 					want = binary.NativeEndian.AppendUint64(want, math.Float64bits(csr.Canonical(sums[c])))
 				}
 				gap := make([]byte, 12*n+oneOf(rng, 2, 200))
